@@ -163,6 +163,14 @@ def test_a_pickled_problem_and_method_still_run():
     assert sfp.solve(problem, method, max_iter=3).iterations == 3
 
 
+def test_a_pickled_problem_with_every_kind_of_set_keeps_its_conflict():
+    problem, conflict, method = pickle.loads((RELEASED / "problem-0.3.0.pickle").read_bytes())
+    assert sfp.solve(problem).status == "infeasible"
+    assert sfp.conflict(problem).constraints == conflict.constraints
+    assert conflict.certificate.verify(problem)
+    assert sfp.solve(problem, method, max_iter=1).iterations == 1
+
+
 @pytest.mark.parametrize(
     "path",
     [
