@@ -3,8 +3,9 @@
 import sys
 
 from .base import arrays, sources
-from .problem import constraints, names, norms, operators, scaling, tolerance
+from .problem import constraints, names, norms, operators, scaling
 from .study import workers
+from .verdict import tolerance
 
 for module in (arrays, constraints, names, norms, operators, scaling, sources, tolerance, workers):
     sys.modules[f"sfplib.{module.__name__.rpartition('.')[2]}"] = module

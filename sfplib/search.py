@@ -2,45 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .base.arrays import Array
-from .certificate import Certificate
 from .methods.base import Method
 from .problem import Oracle
-from .problem.tolerance import Measured, Tolerance
 from .theorems.runs import explain_divergence
+from .verdict.status import Finding
+from .verdict.tolerance import Measured, Tolerance
 
 #: A new point, and the inner quantities that callbacks see.
 Update: TypeAlias = tuple[Measured, Mapping[str, Any]]
-
-
-@dataclass(frozen=True)
-class Finding:
-    """Where a run stands at its last point.
-
-    Attributes
-    ----------
-    solved : bool
-    certificate : Certificate or None
-        A proof that there is no solution.
-    passable : bool
-        Whether the point counts as a solution if the caller's own rule stopped the run at it.
-    remark : str
-        What the message should add.
-    tolerance_C, tolerance_Q : float or None
-        The tolerances to report, where the test on norms is not the one that decided.
-    """
-
-    solved: bool
-    certificate: Certificate | None = None
-    passable: bool = False
-    remark: str = ""
-    tolerance_C: float | None = None
-    tolerance_Q: float | None = None
 
 
 class Search(ABC):
@@ -49,8 +23,8 @@ class Search(ABC):
     #: What `Result.method` reports.
     name: str
 
-    def __init__(self, oracle: Oracle, tolerance: Tolerance, start: Measured) -> None:
-        self.oracle, self.tolerance, self.start = oracle, tolerance, start
+    def __init__(self, tolerance: Tolerance, start: Measured) -> None:
+        self.oracle, self.tolerance, self.start = tolerance.oracle, tolerance, start
 
     @abstractmethod
     def updates(self) -> Iterator[Update]:
@@ -61,8 +35,11 @@ class Search(ABC):
         """Whether the run should end at the start, or at the point last yielded."""
 
     @abstractmethod
-    def verdict(self, point: Measured) -> Finding:
-        """The verdict on the point at which the run has ended."""
+    def verdict(self, point: Measured, stopped: bool = False) -> Finding:
+        """What has been found, given the point at which the run has ended.
+
+        `stopped` says that the caller's own rule ended it, and so has judged the point as well.
+        """
 
     def close(self) -> None:
         """End whatever the search has left running."""
@@ -77,21 +54,24 @@ class MethodSearch(Search):
     """A named method. Its verdict is that of the tolerance."""
 
     def __init__(
-        self, oracle: Oracle, tolerance: Tolerance, start: Measured, method: Method, previous: Array
+        self, tolerance: Tolerance, start: Measured, method: Method, previous: Array
     ) -> None:
-        super().__init__(oracle, tolerance, start)
+        super().__init__(tolerance, start)
         self.method, self.name, self.previous = method, type(method).__name__, previous
         self._remark = ""
 
     def updates(self) -> Iterator[Update]:
         for x, Ax, details in checked_steps(self.oracle, self.method, self.start.x, self.previous):
             self._remark = details.get("remark", "")
+            rtol, atol = self.tolerance.rtol, self.tolerance.atol
+            if self.tolerance.C == 0 < rtol and x.any():  # the data and the start gave no scale
+                self.tolerance = Tolerance.of(self.oracle, x, rtol, atol)
             yield self.tolerance.measure(x, Ax), details
 
     def finished(self, point: Measured) -> bool:
         return point.feasible and not self.method.anchored
 
-    def verdict(self, point: Measured) -> Finding:
+    def verdict(self, point: Measured, stopped: bool = False) -> Finding:
         return Finding(solved=point.feasible, remark="" if point.feasible else str(self._remark))
 
     def explain_divergence(self, n: int) -> str:

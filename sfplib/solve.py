@@ -18,13 +18,14 @@ from .methods.base import Method
 from .problem import Halt, Oracle, Problem, Settled
 from .problem.operators import OverBudget
 from .problem.problem import require_problem
-from .problem.tolerance import DEFAULT_RTOL, Measured, Tolerance
 from .result import Result, State, Status
 from .search import MethodSearch, Search, checked_steps
 from .solver.nonconvex.named import WatchedSearch
 from .solver.nonconvex.search import NonconvexSearch
 from .solver.tolerant import TolerantSearch
 from .theorems.runs import warn_if_broken
+from .verdict.status import Verdict, verdict
+from .verdict.tolerance import DEFAULT_RTOL, Measured, Tolerance
 
 HISTORY = ("residual_C", "residual_Q", "step", "applications", "seconds")
 MAX_ITER = 10_000
@@ -127,18 +128,17 @@ def solve(
         _function(stop, "stop"),
         _function(callback, "callback"),
     )
-    oracle = Oracle(problem)
-    tolerance = Tolerance(problem, x, rtol, atol)
+    tolerance = Tolerance.of(
+        Oracle(problem), x if anchor is None or x.any() else anchor, rtol, atol
+    )
 
     # Overflow is reported as the status "diverged", not as a stream of warnings.
     with np.errstate(all="ignore"):
         if method is not None:
             with suppress(OutOfTime), rules.deadline:  # the check may need ‖A‖
                 warn_if_broken(_method(method), problem)
-        search = _search(oracle, tolerance, method, x, before, anchor, compromise)
-        with closing(search), _progress_bar(progress, rules.max_iter, search.name) as show:
-            run = _iterate(search, rules, show)
-        return _conclude(search, run)
+        search = _search(tolerance, method, x, before, anchor, compromise)
+        return _run(search, rules, progress)
 
 
 @dataclass(frozen=True)
@@ -165,8 +165,21 @@ class _Run:
     reason: str = ""
 
 
+def decide(tolerance: Tolerance, seconds: float) -> Result:
+    """The default solver's run from the origin to its first proof, under a given tolerance."""
+    began, origin = perf_counter(), tolerance.problem.as_point(0, "x0")
+    rules = _Rules(began, Deadline(began + seconds), MAX_ITER, math.inf, None, None)
+    with np.errstate(all="ignore"):
+        return _run(_search(tolerance, None, origin, origin, None, compromise=False), rules, False)
+
+
+def _run(search: Search, rules: _Rules, progress: bool) -> Result:
+    with closing(search), _progress_bar(progress, rules.max_iter, search.name) as show:
+        run = _iterate(search, rules, show)
+    return _conclude(search, run)
+
+
 def _search(
-    oracle: Oracle,
     tolerance: Tolerance,
     method: Method | None,
     x: Array,
@@ -175,13 +188,14 @@ def _search(
     compromise: bool,
 ) -> Search:
     """The search that the arguments ask for."""
+    oracle = tolerance.oracle
     if method is not None:
         kind = MethodSearch if oracle.problem.convex else WatchedSearch
-        return kind(oracle, tolerance, tolerance.measure(x, oracle.A @ x), method, previous)
+        return kind(tolerance, tolerance.measure(x, oracle.A @ x), method, previous)
     start = tolerance.measure(x, oracle.A.forward(x))
     if not oracle.problem.convex:
-        return NonconvexSearch(oracle, tolerance, start, compromise)
-    return TolerantSearch(oracle, tolerance, start, anchor, compromise)
+        return NonconvexSearch(tolerance, start, compromise)
+    return TolerantSearch(tolerance, start, anchor, compromise)
 
 
 def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) -> _Run:
@@ -241,46 +255,51 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
 
 def _conclude(search: Search, run: _Run) -> Result:
     """Give the run its status, and say in words what happened and what to do next."""
-    point, tolerance = run.point, search.tolerance
-    verdict, iterations = search.verdict(point), len(run.rows) - 1
-    gap = f"dist(x, C) = {point.residual_C:.2g} and dist(Ax, Q) = {point.residual_Q:.2g}"
-    need = f"{gap}, where a solution needs {tolerance.C:.2g} and {tolerance.Q:.2g}"
-    if len(tolerance.parts) > 1:
-        for name, miss, most in tolerance.unmet(point.Ax):
-            need += f"; {name!r} is missed by {miss:.2g} and may be by {most:.2g}"
-    status = run.ending
-    if verdict.certificate:
-        status = "infeasible"
-        message = explain(verdict.certificate, point.residual_Q, tolerance.problem.names)
-    elif status == "diverged":
+    point, iterations = run.point, len(run.rows) - 1
+    found, tolerance = search.verdict(point, run.ending == "stopped"), search.tolerance
+    final = verdict(tolerance, point, found, run.ending)
+    residuals = _residuals(tolerance, point, final)
+    if found.certificate:
+        message = explain(found.certificate, point.residual_Q, search.oracle.problem.names)
+    elif final.status == "diverged":
         message = search.explain_divergence(iterations + 1)
-    elif verdict.solved or (verdict.passable and status == "stopped"):
-        status, message = "solved", f"Solved: {gap}."
-    elif status == "stopped":
-        message = f"The stop rule fired at a point that is not a solution: {need}."
+    elif final.status == "solved":
+        message = f"Solved: {residuals}."
+    elif final.status == "stopped":
+        message = f"The stop rule fired at a point that is not a solution: {residuals}."
     elif run.reason:
-        message = f"{run.reason} The run ended with {need}."
+        message = f"{run.reason} The run ended with {residuals}."
     else:
         advice = f"Raise {run.limit}, loosen rtol or try another method."
-        message = f"Reached {run.limit} with {need}. {advice}"
-    message = f"{message} {verdict.remark}".strip()
+        message = f"Reached {run.limit} with {residuals}. {advice}"
     columns = zip(*run.rows, strict=True)
     return Result(
         x=point.x,
-        status=status,
-        message=message,
+        status=final.status,
+        message=f"{message} {found.remark}".strip(),
         method=search.name,
         iterations=iterations,
         applications=search.oracle.A.count,
         residual_C=point.residual_C,
         residual_Q=point.residual_Q,
-        tolerance_C=tolerance.C if verdict.tolerance_C is None else verdict.tolerance_C,
-        tolerance_Q=tolerance.Q if verdict.tolerance_Q is None else verdict.tolerance_Q,
+        tolerance_C=final.tolerance_C,
+        tolerance_Q=final.tolerance_Q,
         history={name: np.array(column) for name, column in zip(HISTORY, columns, strict=True)},
-        certificate=verdict.certificate,
+        certificate=found.certificate,
         counted=search.oracle.A.complete,
-        remark=verdict.remark,
+        remark=found.remark,
     )
+
+
+def _residuals(tolerance: Tolerance, point: Measured, final: Verdict) -> str:
+    """The residuals in a phrase, with the tolerances if the point has failed them."""
+    phrase = f"dist(x, C) = {point.residual_C:.2g} and dist(Ax, Q) = {point.residual_Q:.2g}"
+    if point.residual_C <= final.tolerance_C and point.residual_Q <= final.tolerance_Q:
+        return phrase
+    phrase += f", where a solution needs {final.tolerance_C:.2g} and {final.tolerance_Q:.2g}"
+    for name, miss, most in tolerance.unmet(point.Ax) if len(tolerance.parts) > 1 else []:
+        phrase += f"; {name!r} is missed by {miss:.2g} and may be by {most:.2g}"
+    return phrase
 
 
 @contextmanager

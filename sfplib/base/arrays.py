@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 
+#: A norm in this range was summed from squares that neither overflowed nor underflowed.
+SAFE_NORMS = (1e-140, 1e140)
+
 
 def dot(u: Array, v: Array) -> float:
     """The real inner product, under which complex vectors form a real Hilbert space."""
@@ -18,7 +21,7 @@ def dot(u: Array, v: Array) -> float:
 def norm(x: Array) -> float:
     """The Euclidean norm, correct even where the squares overflow or underflow."""
     size = math.sqrt(dot(x, x))
-    if 1e-140 < size < 1e140:
+    if SAFE_NORMS[0] < size < SAFE_NORMS[1]:
         return size
     top = float(np.abs(x).max(initial=0.0))
     return top * math.sqrt(np.sum((np.abs(x) / top) ** 2)) if 0 < top < math.inf else top

@@ -15,8 +15,8 @@ from ..base.arrays import as_number
 from ..base.deadline import Deadline, OutOfTime, as_seconds, check_time, seconds_left
 from ..problem import Oracle, Problem
 from ..problem.problem import require_problem
-from ..problem.tolerance import DEFAULT_RTOL
 from ..solver.structure import FEW_ENTRIES, Structure
+from ..verdict.tolerance import DEFAULT_RTOL
 from .between_boxes import Proposal, impossible_row, propose, propose_within
 from .proofs import Proved, Prover
 from .report import Conflict, report
@@ -102,15 +102,16 @@ class _Filter:
 
     def start(self) -> bool:
         """Find a first proof, and return whether there is one."""
-        s = Structure(Oracle(self._problem))
-        if s.boxes is not None and not self._prover.generous:
+        tolerance = self._prover.tolerance
+        s = Structure(tolerance.oracle, units=tolerance.units)
+        if s.boxes is not None and not tolerance.generous:
             with suppress(OutOfTime):
                 if self._take(impossible_row(s)):
                     return True
                 # On so small a matrix, HiGHS ends in the time that solve takes to start.
                 if s.entries < FEW_ENTRIES and not s.several and self._take(propose(s)):
                     return True
-        result = self._prover.solve(self._problem)
+        result = self._prover.solve()
         if result.certificate is not None:
             self.proof = Proved.of(result.certificate)
         elif result.status != "solved":
@@ -194,12 +195,15 @@ class _Filter:
     def _is_linear(self) -> bool:
         """Whether what is left is a matrix between boxes."""
         kept = (part for factor, part in self._factors.items() if self.subset.of(factor).any())
-        return all(map(is_box, kept)) and Structure(Oracle(self._problem)).matrix
+        return (
+            all(is_box(self._problem, part) for part in kept)
+            and Structure(Oracle(self._problem)).matrix
+        )
 
     def _boxes(self, which: Which) -> list[Member]:
         """The boxes among the factors of C or Q that have not been split."""
         whole = [f for f in self._factors if f.set == which and f not in self._split]
-        return [factor for factor in whole if is_box(self._factors[factor])]
+        return [factor for factor in whole if is_box(self._problem, self._factors[factor])]
 
     def _split_boxes(self, which: Which) -> None:
         """Cut each box down to its entries in the proof, and make a member of each of those."""

@@ -2,24 +2,19 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import Array, norm
 from ..base.deadline import Deadline, check_time, seconds_left
-from ..base.rounding import DOUBLE
 from ..certificate import Certificate, adjoint_error, prove_repeatably
-from ..problem import Problem
+from ..problem import Oracle, Problem
 from ..problem.operators import products
-from ..problem.tolerance import DEFAULT_RTOL
 from ..result import Result, Status
-from ..solve import solve
-from ..solver.judging.allowance import INFINITE
+from ..solve import decide
+from ..verdict.tolerance import Tolerance
 from .subset import Member, Relaxed, Subset, Which, spread
-
-#: A conflict above this share of the problem's largest numbers is far beyond what `solve` forgives
-#: as rounding, which is 10⁻¹³ of a row's terms.
-BEYOND_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,16 +45,18 @@ class Prover:
     rtol: float
     atol: float
 
-    @property
-    def generous(self) -> bool:
-        """Whether `solve` forgives more than the rounding of double precision."""
-        return self.atol > 0 or self.rtol > DEFAULT_RTOL or self.problem.epsilon > DOUBLE
+    @cached_property
+    def tolerance(self) -> Tolerance:
+        """The tolerance that `solve` applies to the whole problem."""
+        origin = self.problem.as_point(0, "x")
+        return Tolerance.of(Oracle(self.problem), origin, self.rtol, self.atol)
 
-    def solve(self, problem: Problem) -> Result:
-        """The default solver's run, up to its first proof."""
-        seconds, rtol, atol = max(seconds_left(), 0.0), self.rtol, self.atol
-        with Deadline(math.inf):  # solve keeps a deadline of its own, which spares its first steps
-            return solve(problem, compromise=False, rtol=rtol, atol=atol, time_limit=seconds)
+    def solve(self, part: Relaxed | None = None) -> Result:
+        """The default solver's run on the problem or on a part of it, up to its first proof."""
+        seconds = max(seconds_left(), 0.0)
+        with Deadline(math.inf):  # the run has a deadline of its own, which spares its first steps
+            whole = self.tolerance
+            return decide(whole.on_part(part.problem, part.rows) if part else whole, seconds)
 
     def decide(self, subset: Subset) -> Proved | Status:
         """The proof that `subset` has no solution, or else the status of the search for one."""
@@ -67,7 +64,7 @@ class Prover:
             return "solved"
         check_time()
         relaxed = Relaxed(self.problem, subset)
-        result = self.solve(relaxed.problem)
+        result = self.solve(relaxed)
         own = result.certificate
         if own is None:
             if result.status != "solved":
@@ -83,13 +80,10 @@ class Prover:
         """Between boxes: the proof that `y` gives as it is, if `solve` would not forgive it."""
         problem = self.problem
         C, Q = problem.set_C.bounds(subset.columns.size), problem.set_Q.bounds(y.size)
-        if C is None or Q is None or self.generous:
+        if C is None or Q is None or self.tolerance.generous:
             return None
         certificate = self._certificate(np.zeros(C.shape[1]).clip(*C), y)
-        if certificate is None:
-            return None
-        largest = max(_largest(Q), problem.gain * max(_largest(C), 1.0))
-        if certificate.distance <= BEYOND_ROUNDING * largest:
+        if certificate is None or not self.tolerance.survives(certificate):
             return None
         normal = certificate.normal * subset.columns
         dropped = np.abs(certificate.normal - normal)  # only rounding may rest on those bounds
@@ -109,8 +103,3 @@ class Prover:
         forward, adjoint = products(self.problem.A)
         Ax = forward(x)
         return prove_repeatably(self.problem, adjoint, x, Ax, y.astype(Ax.dtype))
-
-
-def _largest(bounds: Array) -> float:
-    sizes = np.abs(bounds)
-    return float(sizes[sizes < INFINITE].max(initial=0.0))

@@ -102,8 +102,10 @@ def _limits(problem: Problem, subset: Subset, members: list[Member], proof: Prov
     for factor, part in (parts(problem, "Q") | parts(problem, "C")).items():
         own = [m for m in members if m.set == factor.set and factor.start <= m.start < factor.stop]
         name, size = _factor_name(problem, factor), factor.stop - factor.start
-        if own == [factor] and not (size == 1 and is_box(part)):
-            limits.append(_whole(factor, part, name, int(np.count_nonzero(subset.of(factor)))))
+        if own == [factor] and not (size == 1 and is_box(problem, part)):
+            limits.append(
+                _whole(problem, factor, part, name, int(np.count_nonzero(subset.of(factor))))
+            )
         elif own:
             bounds, weights = part.bounds(size), proof.weights[factor.set]
             assert bounds is not None
@@ -115,9 +117,9 @@ def _limits(problem: Problem, subset: Subset, members: list[Member], proof: Prov
     return limits
 
 
-def _whole(factor: Member, part: ConvexSet, name: str, kept: int) -> Limit:
+def _whole(problem: Problem, factor: Member, part: ConvexSet, name: str, kept: int) -> Limit:
     size = factor.stop - factor.start
-    if is_box(part):
+    if is_box(problem, part):
         entries = "rows" if factor.set == "Q" else "columns"
         return Limit(factor.set, None, f"{name}, on {kept:,} of its {size:,} {entries} as one")
     if radii := part.radius_for(np.zeros(size)):

@@ -84,9 +84,9 @@ def parts(problem: Problem, which: Which) -> dict[Member, ConvexSet]:
     return {Member(which, *piece.indices(size)[:2]): part for piece, part in region.parts()}
 
 
-def is_box(part: ConvexSet) -> bool:
-    """Whether each entry has bounds that can be dropped by themselves."""
-    return part.bounds(part.dimension or 1) is not None
+def is_box(problem: Problem, part: ConvexSet) -> bool:
+    """Whether each entry has bounds that can be dropped by themselves. A complex entry has none."""
+    return problem.complex_part is None and part.bounds(part.dimension or 1) is not None
 
 
 class Relaxed:
@@ -107,7 +107,7 @@ class Relaxed:
         if not isinstance(A, LinearOperator):
             self.rows = subset.rows
             A = A[np.flatnonzero(self.rows)]
-            if not isinstance(A, np.ndarray) and A.nnz and is_box(whole.set_C):
+            if not isinstance(A, np.ndarray) and A.nnz and is_box(whole, whole.set_C):
                 self.columns = np.bincount(A.indices, minlength=A.shape[1]) > 0
                 A = A[:, np.flatnonzero(self.columns)]
         C = _restricted(parts(whole, "C"), subset, self.columns)

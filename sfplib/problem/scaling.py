@@ -1,47 +1,67 @@
 """The sizes of an operator's rows and columns, by which a problem is balanced."""
 
 from collections.abc import Callable, Iterable
+from functools import reduce
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ..base.arrays import Array
+from ..base.arrays import SAFE_NORMS, Array
 from .operators import Operator, probe
 
 #: Eight random products give each norm of a matrix-free operator within a factor of about two.
 PROBES = 8
 
 
-def row_norms(A: Operator, forward: Callable[[Array], Array]) -> Array:
-    """The norm of each row. If `A` is matrix-free, they are estimated by calling `forward`."""
+def row_norms(
+    A: Operator, forward: Callable[[Array], Array], weights: Array | None = None
+) -> Array:
+    """The norm of each row, once the columns are multiplied by `weights`.
+
+    If `A` is matrix-free, the norms are estimated by calling `forward`.
+    """
+    w = np.ones(A.shape[1]) if weights is None else weights
     if isinstance(A, LinearOperator):
         rng = np.random.default_rng(0)
-        images = (forward(probe(rng, A.shape[1], A)) for _ in range(PROBES))
-        return _root_mean_square(images)
-    if isinstance(A, np.ndarray):
-        return np.asarray(np.sqrt(np.einsum("ij,ij->i", A, A.conj()).real))
-    return np.sqrt(row_sums(A, (A.data * A.data.conj()).real))
+        return _root_mean_square(forward(w * probe(rng, w.size, A)) for _ in range(PROBES))
+    with np.errstate(all="ignore"):
+        if isinstance(A, np.ndarray) and weights is None:
+            squares = np.einsum("ij,ij->i", A, A.conj()).real
+        elif isinstance(A, np.ndarray):
+            squares = np.einsum("ij,ij,j->i", A, A.conj(), w**2).real
+        else:
+            squares = row_sums(A, (np.abs(A.data) * w[A.indices]) ** 2)
+    return _roots(squares, A, w)
 
 
 def column_norms(A: Operator, adjoint: Callable[[Array], Array], weights: Array) -> Array:
     """The norm of each column, once the rows are multiplied by `weights`."""
-    if isinstance(A, LinearOperator):
-        rng = np.random.default_rng(0)
-        images = (adjoint(weights * probe(rng, A.shape[0], A)) for _ in range(PROBES))
-        return _root_mean_square(images)
-    if isinstance(A, np.ndarray):
-        return np.asarray(np.sqrt(np.einsum("ij,ij,i->j", A, A.conj(), weights**2).real))
-    squares = (np.abs(A.data) * np.repeat(weights, np.diff(A.indptr))) ** 2
-    return np.sqrt(np.bincount(A.indices, squares, A.shape[1]))
+    if isinstance(A, LinearOperator | np.ndarray):
+        return row_norms(A.T, adjoint, weights)
+    with np.errstate(all="ignore"):
+        squares = (np.abs(A.data) * np.repeat(weights, np.diff(A.indptr))) ** 2
+    return _roots(np.bincount(A.indices, squares, A.shape[1]), A.T, weights)
 
 
-def row_sums(A: Operator, entries: Array) -> Array:
+def _roots(squares: Array, A: Operator, weights: Array) -> Array:
+    """Row norms from their squares. A row whose squares may have over- or underflowed is redone."""
+    norms: Array = np.sqrt(squares)
+    again = np.flatnonzero(~((SAFE_NORMS[0] < norms) & (norms < SAFE_NORMS[1])))
+    if again.size and isinstance(A, np.ndarray):
+        norms[again] = np.hypot.reduce(np.abs(A[again]) * weights, axis=1)
+    elif again.size:
+        block = A[again].tocsr()
+        norms[again] = row_sums(block, np.abs(block.data) * weights[block.indices], np.hypot)
+    return norms
+
+
+def row_sums(A: Operator, entries: Array, add: np.ufunc = np.add) -> Array:
     """For a CSR matrix, each row's sum of `entries`, which stand in the places of its data."""
     sums = np.zeros(A.shape[0])
     filled = A.indptr[:-1] < A.indptr[1:]
-    sums[filled] = np.add.reduceat(entries, A.indptr[:-1][filled])
+    sums[filled] = add.reduceat(entries, A.indptr[:-1][filled])
     return sums
 
 
 def _root_mean_square(images: Iterable[Array]) -> Array:
-    return np.asarray(np.sqrt(sum(np.abs(image) ** 2 for image in images) / PROBES))
+    return np.asarray(reduce(np.hypot, map(np.abs, images)) / PROBES**0.5)

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..problem import Oracle
-from ..problem.tolerance import DEFAULT_RTOL, Measured, Tolerance
+from ..verdict import remarks
+from ..verdict.tolerance import Grade, Measured, Tolerance
 from .engines.stall import OFFER_EVERY
 from .explicit import explicit, worth_making_explicit
-from .judging.allowance import Allowance
-from .judging.judge import Grade, Judge
+from .judging.judge import Judge, Phase
 from .judging.local import around_the_misses
 from .race import Runner, next_up
 from .structure import Structure
@@ -40,13 +40,10 @@ class DefaultSearch:
     #: The share of the work that an engine gets for each aim.
     shares: ClassVar[dict[Aim, float]] = {"decide": 1.0, "compromise": 1.0}
 
-    def __init__(
-        self, oracle: Oracle, tolerance: Tolerance, start: Measured, compromise: bool
-    ) -> None:
-        self.oracle, self.tolerance, self.start = oracle, tolerance, start
-        self.structure = Structure(oracle, real=not np.iscomplexobj(start.x))
-        allowance = Allowance(self.structure, tolerance, self.strict)
-        self.judge = Judge(self.structure, tolerance, allowance, start, compromise)
+    def __init__(self, tolerance: Tolerance, start: Measured, compromise: bool) -> None:
+        self.oracle, self.start = tolerance.oracle, start
+        self.structure = Structure(self.oracle, not np.iscomplexobj(start.x), tolerance.units)
+        self.judge = Judge(self.structure, tolerance, start, compromise, self.strict)
         self._runners: list[Runner] = []
         self._entered: set[tuple[str, Aim]] = set()
         self._consulted: set[tuple[Structure, Aim]] = set()
@@ -60,7 +57,7 @@ class DefaultSearch:
     @property
     def solved(self) -> bool:
         """Whether `point` is what was asked for."""
-        return self.judge.done and self.judge.proof is None
+        return self.judge.phase is Phase.SOLVED
 
     @property
     def passable(self) -> bool:
@@ -77,9 +74,11 @@ class DefaultSearch:
         """The point to return if a conflict turns out to be forgiven."""
         return self.judge.best
 
-    def remark(self) -> str:
-        """What a verdict by the test on norms leaves unsaid."""
-        return self.judge.remark()
+    def remark(self, solved: bool) -> str:
+        """What the test on norms leaves unsaid about `point`, if it is called `solved` or not."""
+        if solved:
+            return remarks.not_ruled_out(self.oracle.problem, self.point)
+        return remarks.worst(self.oracle.problem, self.point.Ax)
 
     def confirmation(self) -> str:
         """What more than being a solution has been shown of `point`."""
@@ -157,7 +156,8 @@ class DefaultSearch:
     def _copy(self) -> Offers:
         """Turn the operator into a matrix, which lets in the engines that need one."""
         yield Work(self.structure.order * (self.structure.product_work + PRODUCT_OVERHEAD))
-        self.judge.use(Structure(explicit(self.oracle), real=True))
+        tolerance = self.judge.tolerance.on_copy(explicit(self.oracle))
+        self.judge.use(Structure(tolerance.oracle, units=tolerance.units), tolerance)
         self.oracle.A.complete = False  # work on the copy is not in products with A
 
     def _hear(self, runner: Runner, offer: Offer) -> float:
@@ -178,15 +178,15 @@ class DefaultSearch:
     def _look_closer(self) -> None:
         """Before a large problem passes as solved, decide the part around its misses exactly."""
         judge = self.judge
-        if not (judge.done and judge.proof is None and judge.grade < Grade.ALLOWED):
+        if judge.phase is not Phase.SOLVED or judge.grade >= Grade.ALLOWED:
             return
         if self.structure.thorough or not (found := around_the_misses(judge.structure, judge.best)):
             return
         part, rows, columns = found
         x = judge.best.x[columns]
-        tolerance = Tolerance(part, x, DEFAULT_RTOL, 0.0)
+        tolerance = Tolerance.of(Oracle(part), x)
         start = tolerance.measure(x, part.A @ x)
-        with closing(DefaultSearch(Oracle(part), tolerance, start, compromise=False)) as search:
+        with closing(DefaultSearch(tolerance, start, compromise=False)) as search:
             for _ in islice(search.points(), CLOSER_OFFERS):
                 pass
         self.oracle.A.complete = False
@@ -198,7 +198,7 @@ class DefaultSearch:
     def _first_point(self, x: Array) -> Array:
         """The start, drawn in if it is very far, and projected on C."""
         problem, start = self.oracle.problem, self.start
-        scale = math.hypot(*self.tolerance.scales_Q)
+        scale = math.hypot(*self.judge.tolerance.scales_Q)
         miss = start.residual_Q + problem.gain * start.residual_C
         if miss > FAR_START * scale > 0:
             x = x * (FAR_START * scale / miss)

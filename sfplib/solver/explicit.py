@@ -34,4 +34,6 @@ def explicit(oracle: Oracle) -> Oracle:
     )
     A = lines.T if columns <= rows else lines
     matrix = A.toarray(order="C") if 2 * A.nnz > rows * columns else A
-    return Oracle(Problem(matrix, problem.C, problem.Q))
+    return Oracle(
+        Problem(matrix, problem.C, problem.Q, names=problem.names, epsilon=problem.epsilon)
+    )

@@ -11,14 +11,12 @@ import numpy as np
 
 from ..base.arrays import Array, dot, norm
 from ..base.rounding import SUM_ERROR
-from ..problem import Oracle
-from ..problem.tolerance import Measured, Tolerance
+from ..verdict import misses
+from ..verdict.tolerance import Grade, Measured, Tolerance
 from .blocks import least_norm
 from .default import DefaultSearch
 from .failures import survived
-from .judging import misses
-from .judging.allowance import Allowance
-from .judging.judge import Grade, Judge
+from .judging.judge import Judge
 from .race import Runner
 from .structure import Structure
 from .table import Row
@@ -45,10 +43,10 @@ class NearestSearch(DefaultSearch):
     shares: ClassVar[dict[Aim, float]] = {"nearest": 1.0, "decide": 0.1, "compromise": 1.0}
 
     def __init__(
-        self, oracle: Oracle, tolerance: Tolerance, start: Measured, compromise: bool, anchor: Array
+        self, tolerance: Tolerance, start: Measured, compromise: bool, anchor: Array
     ) -> None:
-        super().__init__(oracle, tolerance, start, compromise)
-        self.nearest = NearestJudge(self.judge, Allowance(self.structure, tolerance), anchor)
+        super().__init__(tolerance, start, compromise)
+        self.nearest = NearestJudge(self.judge, anchor)
 
     @property
     def finished(self) -> bool:
@@ -69,9 +67,9 @@ class NearestSearch(DefaultSearch):
     @property
     def answer(self) -> Measured | None:
         # A tolerance admits more points, and one of them may be nearer.
-        return None if self.nearest.allowance.asked else self.nearest.point
+        return None if self.judge.tolerance.asked else self.nearest.point
 
-    def remark(self) -> str:
+    def remark(self, solved: bool) -> str:
         return self.confirmation() or "No duality gap has confirmed that x is the nearest solution."
 
     def confirmation(self) -> str:
@@ -109,8 +107,8 @@ class NearestSearch(DefaultSearch):
 class NearestJudge:
     """Accepts a solution as the one nearest to `anchor` when a duality gap confirms it."""
 
-    def __init__(self, judge: Judge, allowance: Allowance, anchor: Array) -> None:
-        self.judge, self.allowance, self.anchor = judge, allowance, anchor
+    def __init__(self, judge: Judge, anchor: Array) -> None:
+        self.judge, self.anchor = judge, anchor
         #: The confirmed point, if there is one yet.
         self.point: Measured | None = None
         self._close: Offer | None = None
@@ -122,7 +120,7 @@ class NearestJudge:
         """Test an offer, and return its point as measured."""
         new = self.judge.consider(Offer(offer.x))
         if new is not None and offer.y is not None and self._closes_the_gap(new, offer.y):
-            if self._is_solution(new):
+            if self.judge.tolerance.accepts_as_nearest(new, self.anchor):
                 self.point = new
             else:
                 self._close = Offer(new.x, offer.y)
@@ -141,20 +139,6 @@ class NearestJudge:
         """The latest offer that closed the gap without being a solution, once."""
         close, self._close = self._close, None
         return close
-
-    def _is_solution(self, point: Measured) -> bool:
-        allowance, structure = self.allowance, self.judge.structure
-        if allowance.generous:
-            return allowance.covers(point)
-        # x is u less a correction, so each of its entries has the rounding of that subtraction.
-        error = SUM_ERROR * np.abs(point.x - self.anchor).max()
-        return misses.met(
-            structure.oracle,
-            point.x,
-            point.Ax,
-            SUM_ERROR,
-            error * structure.row_norms + allowance.floor,
-        )
 
     def _closes_the_gap(self, point: Measured, y: Array) -> bool:
         """Whether ½‖x − u‖² is within `rtol` of the lower bound that the multiplier y gives.

@@ -13,8 +13,9 @@ from ..problem.constraints import Stack
 from ..problem.dask_array import DaskOperator
 from ..problem.equality import Difference
 from ..problem.operators import Operator
-from ..problem.scaling import column_norms, row_norms
+from ..problem.scaling import column_norms
 from ..sets import ConvexSet
+from ..verdict.units import Units
 
 #: The order of the largest dense matrix worth factorising: a fifth of a second, and 50 MB.
 LARGEST = 2500
@@ -49,8 +50,8 @@ TAME = (1e-9, 1e7)
 class Structure:
     """Sizes, forms and weights of the oracle's problem."""
 
-    def __init__(self, oracle: Oracle, real: bool = True) -> None:
-        self.oracle, self.problem = oracle, oracle.problem
+    def __init__(self, oracle: Oracle, real: bool = True, units: Units | None = None) -> None:
+        self.oracle, self.problem, self.units = oracle, oracle.problem, units or Units(oracle)
         self.rows, self.columns = self.problem.shape
         self.order = min(self.rows, self.columns)
         self.matrix_free = isinstance(self.problem.A, LinearOperator)
@@ -141,14 +142,9 @@ class Structure:
         return float(np.quantile(np.bincount(self.csr.indices, minlength=self.columns), 0.25))
 
     @cached_property
-    def row_norms(self) -> Array:
-        """The norm of each row, or an estimate."""
-        return row_norms(self.problem.A, self.oracle.A.forward)
-
-    @cached_property
     def row_weights(self) -> Array:
         """Factors that give the rows norm 1, as far as Q lets its entries be scaled apart."""
-        return 1 / _even_out(self.row_norms, self.problem.set_Q)
+        return 1 / _even_out(self.units.row_norms, self.problem.set_Q)
 
     @cached_property
     def uneven(self) -> bool:

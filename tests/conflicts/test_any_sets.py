@@ -145,9 +145,9 @@ def test_an_undecided_test_is_repeated_once_C_is_gone(monkeypatch):
 def test_a_count_that_is_not_in_the_proof_is_left_out_of_every_test(monkeypatch):
     solve, convex = proofs.Prover.solve, []
 
-    def watched(prover, problem):
-        convex.append(problem.convex)
-        return solve(prover, problem)
+    def watched(prover, part=None):
+        convex.append((part or prover).problem.convex)
+        return solve(prover, part)
 
     monkeypatch.setattr(proofs.Prover, "solve", watched)
     assert sfp.conflict(discs(C=sfp.Sparse(1))).minimal

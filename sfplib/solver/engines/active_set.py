@@ -10,6 +10,7 @@ import numpy as np
 
 from ...base.arrays import Array, norm
 from ...base.rounding import SUM_ERROR
+from ...problem.scaling import row_norms
 from ...sets.cuts import NO_ROOM, least_distance
 from ..blocks import RIDGE
 from ..structure import Structure
@@ -74,7 +75,7 @@ def _least_distance(G: Array, bounds: Array, size: float = 0.0) -> tuple[Array |
 
     The norm of z is at least `size`.
     """
-    lengths = np.sqrt((G * G).sum(1))
+    lengths = row_norms(G, G.__matmul__)
     lengths[lengths == 0] = 1
     side, row = np.isfinite(bounds).nonzero()
     factors = (1 - 2 * side) / lengths[row]

@@ -69,6 +69,18 @@ def equilibrate(A: Any, groups: Array | None = None) -> tuple[Any, Array, Array]
     return scipy.sparse.csr_array((data, A.indices, A.indptr), shape=A.shape), rows, columns
 
 
+def _in_own_units(s: Structure) -> tuple[Any, Array, Array]:
+    """`equilibrate`, from the sizes that the bounds give the rows and columns.
+
+    The entries of A alone cannot tell a small unit from a negligible entry, nor say how blocks that
+    share no row or column compare.
+    """
+    rows, columns = (_inverse_power(np.log2(sizes)) for sizes in s.units.sizes)
+    diagonal = scipy.sparse.diags_array
+    A, more_rows, more_columns = equilibrate(diagonal(rows) @ s.csr @ diagonal(1 / columns))
+    return A, rows * more_rows, more_columns / columns
+
+
 def _largest(line: Array, sizes: Array, lines: int) -> Array:
     """The largest of the `sizes` in each row or column."""
     largest = np.zeros(lines)
@@ -95,7 +107,9 @@ class LinearFrame:
         self._structure, self._matrix = structure, structure.problem.A
         self._C, self._Q = structure.boxes
         self.scaled = scale
-        if scale:
+        if scale and structure.units.mixed and not structure.tame:
+            self.A, self.rows, self.columns = _in_own_units(structure)
+        elif scale:
             self.A, self.rows, self.columns = equilibrate(structure.csr)
         else:
             self.rows, self.columns = (np.ones(size) for size in self._matrix.shape)

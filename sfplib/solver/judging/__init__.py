@@ -1,1 +1,1 @@
-"""What counts as a solution or a proof: the judge, and the tests that it applies."""
+"""The judge, which keeps the best point and the best proof, and its two searches for a proof."""

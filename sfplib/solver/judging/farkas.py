@@ -16,9 +16,9 @@ from ...base.rounding import SUM_ERROR
 from ...certificate import Certificate, adjoint_error, prove_repeatably
 from ...problem import Oracle
 from ...problem.operators import products
+from ...verdict.misses import WHOLE_MATRIX
 from ..blocks import RIDGE, least_norm
 from ..structure import Structure
-from .misses import WHOLE_MATRIX
 
 #: Entries below these shares of the largest are dropped, in turn: they may be errors of the engine,
 #: or belong to the proof.
@@ -71,7 +71,7 @@ def _polish(
         leak = g + C.support(-g, x, length)[0]
         held |= leak != 0
         if trust_x:
-            ahead = x - g / problem.gain**2
+            ahead = x - g / problem.gain / problem.gain
             inside = C.relax(x)(ahead) == ahead
             held, leak = held | inside, np.where(inside, g, leak)
         else:

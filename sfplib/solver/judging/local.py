@@ -7,8 +7,8 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...problem import Problem
-from ...problem.tolerance import Measured
 from ...sets import Box
+from ...verdict.tolerance import Measured
 from ..structure import Structure
 
 #: The part grows from this many rows, up to this many entries: some milliseconds' work for HiGHS.

@@ -7,9 +7,8 @@ from typing import NamedTuple
 from ...base.arrays import Array
 from ...base.rounding import SUM_ERROR
 from ...problem import Problem
-from ...problem.tolerance import Measured, Tolerance
 from ...sets import ConvexSet
-from ..judging.allowance import Allowance
+from ...verdict.tolerance import Measured, Tolerance
 
 ADVICE = (
     "A set is not convex, so this does not rule out a solution. Try another start x0, or relax a "
@@ -40,12 +39,15 @@ def parts(tolerance: Tolerance, point: Measured) -> Iterator[Part]:
             yield Part(repr(named[0]) if named else "Ax", region, point.Ax[piece], most, piece)
 
 
-def in_true_sets(tolerance: Tolerance, point: Measured, allowance: Allowance | None = None) -> bool:
-    """Whether each such set is within the tolerance; if it counts entries, within `allowance`."""
+def in_true_sets(tolerance: Tolerance, point: Measured, by_entry: bool = False) -> bool:
+    """Whether each such set is within the tolerance on norms.
+
+    With `by_entry`, a count of entries may fail only by what each entry may be missed by.
+    """
     for part in parts(tolerance, point):
         room = part.tolerance
-        if allowance and part.region.miscount(part.v):
-            room = allowance.atol if part.rows is None else allowance.room(point)[part.rows].max()
+        if by_entry and part.region.miscount(part.v):
+            room = tolerance.atol if part.rows is None else tolerance.room(point)[part.rows].max()
         if not part.region.is_near(part.v, room):
             return False
     return True
@@ -64,18 +66,18 @@ def forgiven(tolerance: Tolerance, point: Measured, limit: str) -> str:
     return f"{counts} The surplus entries miss by no more than {limit}." if counts else ""
 
 
-def counts_are_safe(tolerance: Tolerance, point: Measured, allowance: Allowance) -> bool:
+def counts_are_safe(tolerance: Tolerance, point: Measured) -> bool:
     """Whether each count on Ax holds, in whatever order the caller sums the products."""
-    error = SUM_ERROR * allowance.terms(point)
+    error = SUM_ERROR * tolerance.terms(point)
     return not any(
         part.rows and part.region.drawn_in(error[part.rows]).miscount(part.v)
         for part in parts(tolerance, point)
     )
 
 
-def permitted(tolerance: Tolerance, point: Measured, allowance: Allowance) -> Array:
+def permitted(tolerance: Tolerance, point: Measured) -> Array:
     """The most by which a local solver's solution near `point` may miss each row."""
-    most = allowance.room(point)
+    most = tolerance.room(point)
     for (rows, _), on_norms in zip(tolerance.problem.set_Q.parts(), tolerance.parts, strict=True):
         most[rows] += on_norms
     return most

@@ -3,18 +3,18 @@
 import math
 from collections.abc import Generator
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...base.arrays import Array
-from ...problem import Halt, Oracle
-from ...problem.tolerance import Measured, Tolerance
-from ...search import Finding
+from ...problem import Halt
+from ...verdict.remarks import not_ruled_out
+from ...verdict.status import Finding
+from ...verdict.tolerance import Grade, Measured, Tolerance
 from ..failures import survived
-from ..judging.allowance import Allowance
-from ..judging.judge import Grade, Judge
 from ..structure import Structure
 from ..tolerant import TolerantSearch
 from .checks import Progress, residual
@@ -54,8 +54,8 @@ class LocalSolvers:
         The work of the runs that have ended.
     """
 
-    def __init__(self, oracle: Oracle, tolerance: Tolerance, start: Measured) -> None:
-        self._oracle, self._tolerance = oracle, tolerance
+    def __init__(self, tolerance: Tolerance, start: Measured) -> None:
+        self._tolerance = tolerance
         self.best, self.name, self.work = start, "Projection", 0.0
         #: The convex search and its last point, for as long as it holds a proof.
         self.conflict: tuple[TolerantSearch, Measured] | None = None
@@ -64,10 +64,10 @@ class LocalSolvers:
         self, sets: Sets, point: Measured, finer: float = 1.0, compromise: bool = True
     ) -> Run:
         """Run the default solver on convex `sets`, with `rtol` multiplied by `finer`."""
-        oracle, tolerance = self._between(sets, finer)
+        tolerance = self._between(sets, finer)
         point, progress = tolerance.measure(point.x, point.Ax), Progress(OFFER_GAIN)
         self.conflict = None
-        with closing(TolerantSearch(oracle, tolerance, point, None, compromise)) as search:
+        with closing(TolerantSearch(tolerance, point, None, compromise)) as search:
             updates = search.updates()
             while not search.finished(point):
                 try:
@@ -76,7 +76,7 @@ class LocalSolvers:
                     break
                 self.name = search.name
                 self.conflict = (search, point) if search.proof else None
-                progress.note(residual(oracle.problem, point))
+                progress.note(residual(tolerance.problem, point))
                 self.note(point)
                 yield
                 undecided = finer == 1 and not self.conflict
@@ -92,16 +92,16 @@ class LocalSolvers:
 
         It ends when it succeeds, stops gaining, or has brought the residual below `enough`.
         """
-        oracle, tolerance = self._between(sets, finer)
-        s = Structure(oracle, real=not np.iscomplexobj(x))
-        allowance, progress = Allowance(s, tolerance), Progress(REFLECTION_GAIN)
+        tolerance, progress = self._between(sets, finer), Progress(REFLECTION_GAIN)
+        oracle = tolerance.oracle
+        s = Structure(oracle, not np.iscomplexobj(x), tolerance.units)
         best, least = tolerance.measure(self.best.x, self.best.Ax), math.inf
         self.name = "Reflections"
         with survived(self.name):
             for z in islice(reflections(s, x, pull), 0, None, TEST_EVERY):
                 point = tolerance.measure(z, oracle.A.forward(z))
                 self.work += TEST_EVERY * s.gradient_work
-                if allowance.covers(point):
+                if tolerance.accepts(point):
                     return Outcome(point, Finding(solved=True))
                 miss = residual(oracle.problem, point)
                 if miss < least:
@@ -113,8 +113,9 @@ class LocalSolvers:
                     return Outcome(point, Finding(solved=False))
                 if progress.idle >= IDLE_TESTS:
                     break
-        judge = Judge(s, tolerance, allowance, best, compromise=False)
-        return Outcome(best, Finding(judge.grade >= Grade.PLAUSIBLE, remark=judge.remark()))
+        if tolerance.in_C(best) and tolerance.grade(best) >= Grade.PLAUSIBLE:
+            return Outcome(best, Finding(solved=True, remark=not_ruled_out(oracle.problem, best)))
+        return Outcome(best, Finding(solved=False))
 
     def note(self, point: Measured) -> None:
         """Keep a point if it is the best so far: first by being in C, and then by its residual."""
@@ -125,6 +126,6 @@ class LocalSolvers:
 
         self.best = min(self.best, tolerance.measure(point.x, point.Ax), key=rank)
 
-    def _between(self, sets: Sets, finer: float) -> tuple[Oracle, Tolerance]:
-        oracle, given = self._oracle.with_sets(*sets), self._tolerance
-        return oracle, Tolerance(oracle.problem, self.best.x, finer * given.rtol, given.atol, given)
+    def _between(self, sets: Sets, finer: float) -> Tolerance:
+        given = self._tolerance
+        return replace(given, oracle=given.oracle.with_sets(*sets), rtol=finer * given.rtol)

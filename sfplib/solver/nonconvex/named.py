@@ -6,8 +6,9 @@ from dataclasses import replace
 from ...base.arrays import norm
 from ...base.rounding import SUM_ERROR
 from ...problem import Halt
-from ...problem.tolerance import Measured
-from ...search import Finding, MethodSearch, Update
+from ...search import MethodSearch, Update
+from ...verdict.status import Finding
+from ...verdict.tolerance import Measured
 from .checks import Progress, forgiven, in_true_sets, residual, shortfall
 
 #: A run is stuck if the latter half of it, and at least `LEAST_IDLE` updates, left this share of
@@ -42,7 +43,7 @@ class WatchedSearch(MethodSearch):
     def finished(self, point: Measured) -> bool:
         return super().finished(point) and self._solves(point)
 
-    def verdict(self, point: Measured) -> Finding:
+    def verdict(self, point: Measured, stopped: bool = False) -> Finding:
         if not self._solves(point):
             return Finding(solved=False, remark=shortfall(self.tolerance, point))
         return Finding(solved=True, remark=forgiven(self.tolerance, point, "the tolerance"))

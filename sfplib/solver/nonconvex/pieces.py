@@ -7,9 +7,9 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...problem import Oracle
-from ...problem.tolerance import Measured
 from ...sets import ConvexSet
 from ...sets.product import part_by_part
+from ...verdict.tolerance import Measured
 
 #: The multiples of the multipliers that are tried in turn. They grow slowly, so that the first new
 #: piece differs from the last in few entries.

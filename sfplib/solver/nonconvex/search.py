@@ -16,12 +16,11 @@ from typing import TypeAlias
 import numpy as np
 
 from ...base.arrays import Array, norm
-from ...problem import Halt, Oracle
-from ...problem.tolerance import Measured, Tolerance
-from ...search import Finding, Search, Update
+from ...problem import Halt
+from ...search import Search, Update
 from ...sets.product import part_by_part
-from ..judging.allowance import Allowance
-from ..structure import Structure
+from ...verdict.status import Finding
+from ...verdict.tolerance import Measured, Tolerance
 from ..task import SECOND
 from . import checks
 from .local import LocalSolvers, Outcome
@@ -62,13 +61,11 @@ class NonconvexSearch(Search):
 
     name = "Projection"
 
-    def __init__(
-        self, oracle: Oracle, tolerance: Tolerance, start: Measured, compromise: bool
-    ) -> None:
-        super().__init__(oracle, tolerance, start)
+    def __init__(self, tolerance: Tolerance, start: Measured, compromise: bool) -> None:
+        super().__init__(tolerance, start)
+        oracle = tolerance.oracle
         self._sets = Sets(oracle.problem.set_C, oracle.problem.set_Q)
-        self._allowance = Allowance(Structure(oracle, not np.iscomplexobj(start.x)), tolerance)
-        self._local = LocalSolvers(oracle, tolerance, start)
+        self._local = LocalSolvers(tolerance, start)
         self._has_pieces = all(part.region.piece(part.v) for part in checks.parts(tolerance, start))
         self._pieces, self._piece_gains = Pieces(oracle), checks.Progress(PIECE_GAIN)
         self._stages = self._run(compromise)
@@ -91,15 +88,15 @@ class NonconvexSearch(Search):
     def close(self) -> None:
         self._stages.close()
 
-    def verdict(self, point: Measured) -> Finding:
+    def verdict(self, point: Measured, stopped: bool = False) -> Finding:
         if self._answer and point is self._answer.point:
             return self._answer.finding
         if self._on_hulls and self._local.conflict:
             search, last = self._local.conflict
             if (found := search.verdict(last)).certificate:
                 return replace(found, remark=f"{ON_HULLS} {found.remark}".strip())
-        if point.feasible and checks.in_true_sets(self.tolerance, point, self._allowance):
-            return Finding(False, passable=True, remark=checks.miscounts(self.tolerance, point))
+        if point.feasible and checks.in_true_sets(self.tolerance, point, by_entry=True):
+            return Finding(stopped, remark=checks.miscounts(self.tolerance, point))
         return Finding(False, remark=checks.shortfall(self.tolerance, point))
 
     def _run(self, compromise: bool) -> Stage:
@@ -161,10 +158,10 @@ class NonconvexSearch(Search):
         if not outcome.finding.solved or self._accept(outcome):
             return
         (C, Q), point = self._sets, outcome.point
-        if checks.counts_are_safe(self.tolerance, point, self._allowance):
+        if checks.counts_are_safe(self.tolerance, point):
             return  # it failed on a level set, which no margin mends
         yield
-        margin = 2 * checks.permitted(self.tolerance, point, self._allowance)
+        margin = 2 * checks.permitted(self.tolerance, point)
         for finer, narrower in MARGIN_TRIES:
             inner = Sets(C, part_by_part(Q, margin, lambda part, v: part.drawn_in(v)))
             if self._has_pieces:
@@ -180,26 +177,20 @@ class NonconvexSearch(Search):
 
     def _accept(self, outcome: Outcome) -> bool:
         """Make a solution the answer if the true sets bear it out. Return whether it is final."""
-        tolerance, allowance = self.tolerance, self._allowance
+        tolerance = self.tolerance
         point, remark = tolerance.measure(outcome.point.x, outcome.point.Ax), outcome.finding.remark
         if checks.miscounts(tolerance, point):  # entries of x that should be zero may hold noise
             x = np.where(np.abs(point.x) > tolerance.C, point.x, 0)
             cleaned = self._measure(self._sets.C.project_at(x))
-            if not checks.miscounts(tolerance, cleaned) and allowance.covers(cleaned):
+            if not checks.miscounts(tolerance, cleaned) and tolerance.accepts(cleaned):
                 point, remark = cleaned, ""
-        if not checks.in_true_sets(tolerance, point, allowance):
+        if not checks.in_true_sets(tolerance, point, by_entry=True):
             return False
         forgiven = checks.forgiven(
-            tolerance, point, "the tolerance" if allowance.asked else "rounding"
+            tolerance, point, "the tolerance" if tolerance.asked else "rounding"
         )
-        finding = Finding(
-            solved=True,
-            remark=f"{remark} {forgiven}".strip(),
-            tolerance_C=max(tolerance.C, point.residual_C),
-            tolerance_Q=max(tolerance.Q, point.residual_Q),
-        )
-        self._answer = Outcome(point, finding)
-        return checks.counts_are_safe(tolerance, point, allowance)
+        self._answer = Outcome(point, Finding(True, remark=f"{remark} {forgiven}".strip()))
+        return checks.counts_are_safe(tolerance, point)
 
     def _measure(self, x: Array) -> Measured:
         return self.tolerance.measure(x, self.oracle.A.forward(x))

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
-from ...base.arrays import Array, dot, norm
-from ...base.rounding import ROW_ERROR
-from ...problem import Oracle, Problem
-from ...problem.scaling import row_sums
-from ...sets import ConvexSet
+from ..base.arrays import Array, dot, norm
+from ..base.rounding import ROW_ERROR
+from ..problem import Oracle
+from ..problem.scaling import row_sums
+from ..sets import ConvexSet
 
 #: Two random products size the terms of a matrix-free row; a rare low guess only prolongs a run.
 PROBES = 2
@@ -92,18 +92,3 @@ def within_width(region: ConvexSet, excess: Array, share: float, slack: Array) -
         if np.any((width > 0) & (miss > share * width + room)):
             return False
     return True
-
-
-def worst(problem: Problem, Ax: Array) -> str:
-    """A sentence that names the constraint missed most, and by how much; none if none is."""
-    size, most, who = np.abs(problem.set_Q.excess(Ax)), 0.0, ""
-    for piece, part in problem.set_Q.parts():
-        i = (piece.start or 0) + int(size[piece].argmax())
-        miss = float(size[i]) if part.entrywise else norm(size[piece])
-        if most < miss < math.inf:
-            most, named = miss, problem.names.constraint(i)
-            if named is None:
-                who = problem.names.list_rows(np.array([i])) if part.entrywise else "Q as a whole"
-            else:
-                who = f"row {named[1]} of {named[0]!r}" if part.entrywise else repr(named[0])
-    return f"The constraint missed most is {who}, by {most:.2g}." if most else ""

@@ -1,71 +1,14 @@
 """The scales that make `rtol` mean the same in any units and from any start."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..base.arrays import Array, norm
 from ..base.rounding import SUM_ERROR
-from .operators import products
-from .problem import Problem
-from .scaling import row_norms
-
-DEFAULT_RTOL = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class Measured:
-    """A point, its image, and how it fares against the tolerance."""
-
-    x: Array
-    Ax: Array
-    residual_C: float
-    residual_Q: float
-    feasible: bool
-
-
-class Tolerance:
-    """The largest residuals, `C` and `Q`, that count as solved in one run.
-
-    Of several constraints, each must meet its own entry of `parts`, and `Q` is their norm. With
-    `like`, the scales are those of that tolerance, and not the problem's own.
-    """
-
-    def __init__(
-        self,
-        problem: Problem,
-        start: Array,
-        rtol: float,
-        atol: float,
-        like: "Tolerance | None" = None,
-    ) -> None:
-        self.problem, self.rtol, self.atol = problem, rtol, atol
-        self._set_scales(*((like.scale_C, like.scales_Q) if like else scales(problem, start)))
-
-    def _set_scales(self, scale_C: float, scales_Q: list[float]) -> None:
-        self.scale_C, self.scales_Q = scale_C, scales_Q
-        self.C = self.atol + self.rtol * self.scale_C
-        self.parts = [self.atol + self.rtol * scale for scale in self.scales_Q]
-        self.Q = math.hypot(*self.parts)
-
-    def measure(self, x: Array, Ax: Array) -> Measured:
-        """Test `x`, whose image is `Ax`."""
-        if self.C == 0 < self.rtol and x.any():  # the data and the start were zero: no scale yet
-            self._set_scales(*scales(self.problem, x))
-        residual_C, residual_Q = self.problem.distances(x, Ax)
-        feasible = residual_C <= self.C and residual_Q <= self.Q
-        if feasible and len(self.parts) > 1:
-            feasible = not self.unmet(Ax)
-        return Measured(x, Ax, residual_C, residual_Q, feasible)
-
-    def unmet(self, Ax: Array) -> list[tuple[str, float, float]]:
-        """The name, residual and tolerance of each part of Q that `Ax` is too far from."""
-        Q = self.problem.set_Q
-        names = self.problem.names.constraints or [f"part {k}" for k in range(len(self.parts))]
-        misses = [norm(region.excess(Ax[piece])) for piece, region in Q.parts()]
-        each = zip(names, misses, self.parts, strict=True)
-        return [(name, miss, most) for name, miss, most in each if miss > most]
+from ..problem import Problem
+from ..problem.operators import products
+from ..problem.scaling import row_norms
 
 
 def scales(problem: Problem, start: Array) -> tuple[float, list[float]]:

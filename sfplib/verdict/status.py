@@ -1,0 +1,79 @@
+"""From what a search has found to the status of the run, and the tolerances that it reports."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..certificate import Certificate
+from ..result import Status
+from . import misses
+from .tolerance import Measured, Tolerance
+
+#: The tolerance reported with a proof is at most this share of the residual, so that the two differ
+#: when they are printed.
+BELOW_A_PROOF = 0.5
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Where a search stands at its last point.
+
+    Attributes
+    ----------
+    solved : bool
+    certificate : Certificate or None
+        A proof that there is no solution.
+    remark : str
+        What the message should add.
+    """
+
+    solved: bool
+    certificate: Certificate | None = None
+    remark: str = ""
+
+
+class Verdict(NamedTuple):
+    """The status, and the largest residuals that count as solved at this point."""
+
+    status: Status
+    tolerance_C: float
+    tolerance_Q: float
+
+
+def verdict(tolerance: Tolerance, point: Measured, found: Finding, ending: Status) -> Verdict:
+    """The verdict on a run that ended at `point`. `ending` is its status if nothing was found.
+
+    The tolerances are those of the test on norms, unless a test of each constraint overruled it.
+    They are then raised to a solution's residuals, or lowered to what the point would have to meet.
+    """
+    C, Q = tolerance.C, tolerance.Q
+    if found.solved and ending != "diverged":
+        return Verdict("solved", max(C, point.residual_C), max(Q, point.residual_Q))
+    status = "infeasible" if found.certificate else ending
+    if point.residual_C > C or point.residual_Q > Q:
+        return Verdict(status, C, Q)
+    share_C, share_Q = _shares_allowed(tolerance, point)
+    if found.certificate and point.residual_Q:
+        share_Q = min(share_Q, BELOW_A_PROOF)
+    elif found.certificate:
+        share_C = min(share_C, BELOW_A_PROOF)
+    return Verdict(
+        status,
+        share_C * point.residual_C if share_C < 1 else C,
+        share_Q * point.residual_Q if share_Q < 1 else Q,
+    )
+
+
+def _shares_allowed(tolerance: Tolerance, point: Measured) -> tuple[float, float]:
+    """For C and for Q, the factor by which all the misses would have to shrink, or 1."""
+    if unmet := tolerance.unmet(point.Ax):
+        return 1.0, min(most / miss for _, miss, most in unmet)
+    problem = tolerance.problem
+    in_C = misses.sizes(problem.set_C, point.x), tolerance.room_in_C(point)
+    in_Q = misses.sizes(problem.set_Q, point.Ax), tolerance.room(point)
+    share_C, share_Q = (
+        float(np.divide(room, miss, out=np.ones_like(miss), where=miss > room).min())
+        for miss, room in (in_C, in_Q)
+    )
+    return share_C, share_Q

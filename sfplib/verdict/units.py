@@ -1,0 +1,207 @@
+"""The size of each row and column that the data suggest, and from it the size of a rounded zero.
+
+No rule can always tell a rounded zero from a small number, since x ≤ −3·10⁻¹⁷ is x ≤ −1 in other
+units. So a number is taken for a rounded zero only if it is tiny by every measure here.
+"""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator
+
+from ..base.arrays import Array, norm
+from ..base.rounding import SUM_ERROR, data_error
+from ..problem import Oracle
+from ..problem.scaling import column_norms, row_norms
+from ..sets import ConvexSet
+
+#: A bound this large stands for infinity, as it does in HiGHS and CPLEX.
+INFINITE = 1e20
+#: No length above this is taken for a rounded zero, however large the other numbers are. Scale
+#: alone cannot tell −10⁻¹⁶ beside 1 from −1 beside 10¹⁶, but only the first is common.
+LARGEST_ZERO = 1e-4
+#: This many numbers are enough for a median.
+SAMPLE = 1000
+#: Rows, or columns, whose norms are within this factor of each other are taken to share one unit.
+ONE_UNIT = 100
+#: A size is passed on through at most this many rows. Each step takes two passes over A.
+SWEEPS = 10
+
+
+class Sizes(NamedTuple):
+    """A size for each entry of Ax and of x."""
+
+    rows: Array
+    columns: Array
+
+
+class Units:
+    """Measurements of the oracle's problem, each made when it is first needed.
+
+    `forced` is the length that the data force on x, if that is known.
+    """
+
+    def __init__(self, oracle: Oracle, forced: float = 0.0) -> None:
+        self._oracle, self._problem, self._forced = oracle, oracle.problem, forced
+
+    @cached_property
+    def row_norms(self) -> Array:
+        """The norm of each row, or an estimate."""
+        return row_norms(self._problem.A, self._oracle.A.forward)
+
+    @cached_property
+    def mixed(self) -> bool:
+        """Whether A is a matrix whose rows, or whose columns, seem to be in different units."""
+        if isinstance(self._problem.A, LinearOperator):
+            return False
+        spreads = _spread(self.row_norms), _spread(self._column_norms(np.ones(self.row_norms.size)))
+        return max(spreads) > ONE_UNIT
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        """Sizes by which to divide Ax and x, so that their entries can be compared.
+
+        If the units are `mixed`, a size changes with the unit of its own row or column alone.
+        """
+        m, n = self._problem.shape
+        if not self.mixed:
+            return Sizes(np.ones(m), np.full(n, 1 / self._problem.gain))
+        tied, (C, Q) = self._tied, self._bounds
+        rows, columns = self._pass_on(
+            np.where(tied.rows > 0, tied.rows, _least(Q, 0.0)),
+            np.where(tied.columns > 0, tied.columns, _least(C, 0.0)),
+        )
+        columns = np.where(columns > 0, columns, self._typical_length)
+        rows = np.where(rows > 0, rows, self._row_norms(columns))
+        return Sizes(np.where(rows > 0, rows, 1.0), columns)
+
+    @cached_property
+    def typical_rows(self) -> Array:
+        """The size of each row's terms at an x of typical length."""
+        return self._typical_length * self._borrowed_norms
+
+    def rounded_zero(self, epsilon: float) -> Array:
+        """For each row, the largest number that is read as zero in data with this spacing."""
+        zero = self._zero_as_given(epsilon)
+        if not self.mixed:
+            return zero
+        # Halfway, in digits, between the row's own size and its rounding. A row that no bound gives
+        # a size might be in the smallest unit that any row has.
+        own = self._tied.rows
+        own = np.where(own > 0, own, own[own > 0].min(initial=np.inf))
+        return np.asarray(np.minimum(zero, epsilon**0.5 * own))
+
+    def _zero_as_given(self, epsilon: float) -> Array:
+        """The rounding of a typical bound, or of the row's terms at a typical x if that is less."""
+        share = _zero_share(epsilon)
+        length = min(share * self._typical_length, LARGEST_ZERO)
+        return np.minimum(length * self._borrowed_norms, share * self._typical_bound)
+
+    @cached_property
+    def _borrowed_norms(self) -> Array:
+        """A row of zeros has no unit of its own, and borrows that of the others."""
+        norms = self.row_norms
+        if norms.all():
+            return norms
+        return np.where(norms > 0, norms, np.median(norms[norms > 0]) if norms.any() else 1.0)
+
+    @cached_property
+    def _bounds(self) -> tuple[Array, Array]:
+        rows, columns = self._problem.shape
+        return _bounds(self._problem.set_C, columns), _bounds(self._problem.set_Q, rows)
+
+    @cached_property
+    def _typical_length(self) -> float:
+        """The median of the problem's numbers, as lengths in the space of x."""
+        (C, Q), norms = self._bounds, _even_out(self._borrowed_norms, self._problem.set_Q)
+        return self._median(C, np.abs(Q) / norms, self._forced)
+
+    @cached_property
+    def _typical_bound(self) -> float:
+        """The median of the problem's numbers, as they are written."""
+        return self._median(*self._bounds, self._forced * float(np.median(self.row_norms)))
+
+    def _median(self, of_C: Array, of_Q: Array, forced: float) -> float:
+        C, Q = self._bounds
+        numbers = np.abs(np.append(of_C[np.abs(C) < INFINITE], of_Q[np.abs(Q) < INFINITE]))
+        largest = max(numbers.max(initial=0), forced)
+        zero = min(_zero_share(self._problem.epsilon) * largest, LARGEST_ZERO)
+        numbers = numbers[numbers > zero]  # rounded zeros may well be the majority
+        distinct = np.unique(numbers[:: numbers.size // SAMPLE + 1])
+        # The size that the data force, and 1, keep a lone loose bound from being the median.
+        sizes = np.sort([*distinct, *([forced] if forced > zero else []), 1.0])
+        return float(sizes[(sizes.size - 1) // 2])
+
+    @cached_property
+    def _tied(self) -> Sizes:
+        """The sizes that follow from the bounds that cannot be rounded zeros; 0 where none does."""
+        (C, Q), epsilon = self._bounds, self._problem.epsilon
+        zero_C = min(_zero_share(epsilon) * self._typical_length, LARGEST_ZERO)
+        return self._pass_on(_least(Q, self._zero_as_given(epsilon)), _least(C, zero_C))
+
+    def _pass_on(self, rows: Array, own: Array) -> Sizes:
+        """Extend the sizes of some `rows`, and of some columns, to those that A connects with them.
+
+        A column's size is about the least at which it matters to its `own` bound or to a row of
+        known size. A row's size is that of its terms when the columns have those sizes.
+        """
+        columns, terms = np.zeros(own.size), np.zeros(rows.size)
+        for _ in range(SWEEPS):
+            found = _inverse(np.hypot(self._column_norms(_inverse(rows)), _inverse(own)))
+            new = (columns == 0) & (found > 0)
+            if not new.any():
+                break
+            columns = np.where(new, _even_out(found, self._problem.set_C), columns)
+            terms = self._row_norms(columns)
+            rows = np.where(rows > 0, rows, terms)
+        return Sizes(np.where(terms > 0, _even_out(terms, self._problem.set_Q), rows), columns)
+
+    def _row_norms(self, weights: Array) -> Array:
+        return row_norms(self._problem.A, self._oracle.A.forward, weights)
+
+    def _column_norms(self, weights: Array) -> Array:
+        return column_norms(self._problem.A, self._oracle.A.adjoint, weights)
+
+
+def _zero_share(epsilon: float) -> float:
+    return max(SUM_ERROR, data_error(epsilon))
+
+
+def _bounds(region: ConvexSet, size: int) -> Array:
+    """A lower and an upper bound for each entry. A part that is no box has ± its length scale."""
+    found = []
+    for piece, part in region.parts():
+        entries = len(range(size)[piece])
+        bounds = part.bounds(entries)
+        if bounds is None:
+            bounds = np.outer([-1, 1], np.full(entries, part.length_scale()))
+        found.append(bounds)
+    return np.hstack(found)
+
+
+def _least(bounds: Array, zero: Array | float) -> Array:
+    """The size of each entry's smaller bound above `zero`, or 0 if it has none."""
+    sizes, excludes_zero = np.abs(bounds), bounds * [[1], [-1]] > 0
+    counts = (sizes > zero) & ((sizes < INFINITE) | excludes_zero)
+    return np.where(counts.any(axis=0), np.where(counts, sizes, np.inf).min(axis=0), 0.0)
+
+
+def _even_out(sizes: Array, region: ConvexSet) -> Array:
+    """`sizes`, made equal across each part whose entries share one unit."""
+    even = sizes.copy()
+    for piece, part in region.parts():
+        if not part.entrywise:
+            even[piece] = norm(sizes[piece]) / np.sqrt(sizes[piece].size)
+    return even
+
+
+def _inverse(sizes: Array) -> Array:
+    """1 / `sizes`, with 0 for a size that is unknown or has no finite inverse."""
+    with np.errstate(all="ignore"):
+        inverse = 1 / sizes
+    return np.where(np.isfinite(inverse), inverse, 0.0)
+
+
+def _spread(norms: Array) -> float:
+    return float(norms.max()) / float(norms[norms > 0].min(initial=np.inf))
