@@ -26,7 +26,11 @@ class Limit:
     now: float | None = None
 
     def __str__(self) -> str:
-        name = self.name if self.set == "Q" or self.index is None else f"{self.name} (in C)"
+        name = self.name
+        if self.index is not None and name.isdecimal():  # "2 >= 5" would read as a false claim
+            name = f"the {'row' if self.set == 'Q' else 'column'} labelled {name}"
+        if self.index is not None and self.set == "C":
+            name += " (in C)"
         if self.now is None:
             return name
         relation = {"lower": " >=", "upper": " <="}.get(str(self.bound), ", with the radius")
@@ -136,6 +140,6 @@ def _factor_name(problem: Problem, factor: Member) -> str:
 def _entry_name(problem: Problem, member: Member, size: int) -> str:
     if member.set == "C":
         return problem.names.column(member.start)
-    if named := problem.names.constraint(member.start):
+    if problem.names.rows is None and (named := problem.names.constraint(member.start)):
         return named[0] if size == 1 else f"{named[0]}, row {named[1]}"
     return problem.names.row(member.start)

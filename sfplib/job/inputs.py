@@ -11,12 +11,13 @@ import numpy as np
 
 import sfplib as sfp
 
+from ..base.labels import Axis, Labels
 from ..base.sources import sources
 from ..examples import all_methods
 from ..files.formats import Unsettled, is_model, load_array, load_model
 from ..files.request import COLUMNS, ROWS, Notes
 from ..problem.names import Names
-from .labels import Axis
+from .labels import FileAxis
 from .literal import literal
 from .source import Source
 
@@ -126,8 +127,8 @@ class Inputs:
                 raise ValueError(f"{source.path} is a model, and takes no name or option")
             problem, remarks = load_model(source.path)
         self._start(source, problem.shape, Notes(remarks))
-        self._rows.known = [list(problem.names.rows or ())]
-        self._columns.known = [list(problem.names.columns or ())]
+        self._rows.labels = Labels([list(problem.names.rows or ())])
+        self._columns.labels = Labels([list(problem.names.columns or ())])
         return problem
 
     def _tables(self, source: Source, given: Mapping[str, Any]) -> sfp.Problem:
@@ -154,9 +155,9 @@ class Inputs:
         """Take note of the matrix, against which every vector is checked."""
         self._reads.append(("matrix", source, shape, notes))
         self._matrix_notes = notes
-        self._rows = Axis("row", shape[ROWS], notes.row_labels)
+        self._rows = FileAxis("row", shape[ROWS], Labels(notes.row_labels))
         labels = notes.column_labels
-        self._columns = Axis("column", shape[COLUMNS], [labels] if labels else [])
+        self._columns = FileAxis("column", shape[COLUMNS], Labels([labels] if labels else []))
 
     def _kind(self, name: str, given: Mapping[str, Any]) -> str:
         """The kind of a set, once it is known to have the parameters that it takes."""
@@ -177,7 +178,7 @@ class Inputs:
                 raise ValueError(f"{self.title(key)} is missing for {takes}.")
         return kind
 
-    def _set(self, name: str, kind: str, given: Mapping[str, Any], axis: Axis) -> Any:
+    def _set(self, name: str, kind: str, given: Mapping[str, Any], axis: FileAxis) -> Any:
         make, defaults = KINDS[kind]
         keys, values = [f"{name}_{part}" for part in defaults], []
         for key, (part, default) in zip(keys, defaults.items(), strict=True):
@@ -191,7 +192,7 @@ class Inputs:
                 cause = cause.replace(f" at index {i}.", f" for {label!r}.")
             raise ValueError(f"{' and '.join(map(self._spelt, keys))}: {cause}") from None
 
-    def _values(self, name: str, spec: Any, axis: Axis | None) -> Any:
+    def _values(self, name: str, spec: Any, axis: FileAxis | None) -> Any:
         """A number, a list, or the vector in a file. Without an axis, it must be one number."""
         if isinstance(spec, str | Path):
             with suppress(ValueError):
@@ -208,7 +209,7 @@ class Inputs:
             self._check_length(name, np.size(np.array(spec, object)), axis, Notes())
         return spec
 
-    def _vector(self, name: str, typed: str, axis: Axis | None) -> Any:
+    def _vector(self, name: str, typed: str, axis: FileAxis | None) -> Any:
         # A size that is itself in doubt must not settle another doubt.
         sure = all(doubt.axis != self._position(axis) for doubt in self._matrix_notes.doubts)
         shape = (axis.size if axis else 1,) if sure else None
@@ -219,9 +220,13 @@ class Inputs:
         self._reads.append((name, source, vector.shape, notes))
         if axis is None or not source.match:
             return vector
+        axis.notes[typed], other = notes, self._rows if axis is self._columns else self._columns
         with self._blaming(name):
-            order = axis.order(notes, typed, self._rows if axis is self._columns else self._columns)
-        return vector if order is None else vector[order]
+            order = axis.order(Labels(notes.row_labels), typed, other)
+        if order is None:
+            return vector
+        notes.remarks.append(f"put in the order of the matrix's {axis.noun}s, by label")
+        return vector[order]
 
     def _position(self, axis: Axis | None) -> int:
         return ROWS if axis is self._rows else COLUMNS
@@ -237,7 +242,7 @@ class Inputs:
         message += f"{axis.size}, one for each {axis.noun} of the matrix."
         hints = [f"In the matrix, {doubt}." for doubt in self._matrix_notes.doubts]
         hints += [f"In this file, {doubt}." for doubt in notes.doubts]
-        if labels := axis.missing(notes):
+        if labels := axis.missing(Labels(notes.row_labels)):
             hints.insert(0, labels)
         elif length in (self._rows.size, self._columns.size):
             hints.append("Is the matrix transposed, or are C and Q swapped?")

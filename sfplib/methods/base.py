@@ -1,12 +1,16 @@
 """What every method is: parameters, a theorem's conditions, and a generator of iterates."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import count
 from typing import Any, ClassVar, TypeAlias
 
-from ..base.arrays import Array, as_number
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array, as_number, as_vector
+from ..base.labels import labels_of
 from ..problem import Oracle
 from ..theorems.conditions import ByConstruction
 from ..theorems.schedules import Schedule, sequence
@@ -65,3 +69,11 @@ class Method(ABC):
 
         terms = [sequence(getattr(self, name), name, size) for name in names]
         return ((n, *[term(n) for term in terms]) for n in count(1))
+
+
+def as_anchor(value: ArrayLike) -> ArrayLike:
+    """A method's own copy of its anchor. A scalar stays a plain number, and labels are kept."""
+    anchor = as_vector(value, "anchor")
+    if labels_of(value):
+        return copy.deepcopy(value)
+    return anchor if anchor.ndim else anchor.item()

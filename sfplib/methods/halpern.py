@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array
 from ..problem import Oracle
 from ..theorems.schedules import Schedule
-from .base import Conditions, Method, Steps
-from .steps import as_anchor, polyak
+from .base import Conditions, Method, Steps, as_anchor
+from .steps import polyak
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,30 +2,35 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
+from ..base.labels import Axis, Labels, axes_of
 from ..sets import ConvexSet, Product, as_set
+from .names import Names
 from .operators import Operator, as_operator, products
 from .pieces import Piece
+
+Pairs: TypeAlias = Mapping[str, tuple[Operator | None, ConvexSet]]
 
 EXAMPLE = '{"data": (A, Ball(b, noise)), "total": (None, Simplex(1))}'
 #: A stack is kept dense only if that takes no more memory than CSR, at 12 bytes an entry against 8.
 DENSE_ENOUGH = 2 / 3
 
 
-def combine(constraints: Any, C: ConvexSet) -> tuple[Operator, Product]:
-    """The stacked operator and the product set. An error names the constraint at fault."""
+def combine(constraints: Any, C: ConvexSet) -> tuple[Operator, Product, Names]:
+    """The stacked operator, the product set and their names. An error names the constraint."""
     if not isinstance(constraints, Mapping) or not constraints:
         raise TypeError(
             f"constraints must be a dict of (operator, set) pairs by name, such as {EXAMPLE}, "
             f"but got {constraints!r:.60}."
         )
-    pairs = {name: _checked(name, pair) for name, pair in constraints.items()}
+    pairs: Pairs = {name: _checked(name, pair) for name, pair in constraints.items()}
+    pairs, rows, unknowns = _matched(constraints, pairs, C)
     columns = _columns(pairs, C)
     blocks = []
     for name, (A, region) in pairs.items():
@@ -38,7 +43,52 @@ def combine(constraints: Any, C: ConvexSet) -> tuple[Operator, Product]:
         blocks.append(block)
     sets = [region for _, region in pairs.values()]
     _refuse_mixing(list(pairs), blocks, sets)
-    return _stack(blocks), Product(sets, [block.shape[0] for block in blocks])
+    Q = Product(sets, [block.shape[0] for block in blocks])
+    pieces = {name: piece for name, (piece, _) in zip(pairs, Q.parts(), strict=True)}
+    names = Names(constraints=pieces).after_matching(_stacked(rows), unknowns)
+    return _stack(blocks), Q, names
+
+
+def _matched(given: Any, pairs: Pairs, C: ConvexSet) -> tuple[Pairs, dict[str, Axis], Axis]:
+    """The pairs with their columns in one order, the rows of each, and those columns.
+
+    The order is that of the first operator with labelled columns. If every operator is the
+    identity, it is that of the first labelled set.
+    """
+    axes = {
+        name: axes_of(given[name][0], A.shape, f"the operator of {name!r}")
+        for name, (A, _) in pairs.items()
+        if A is not None
+    }
+    labelled = [columns.fresh() for _, columns in axes.values() if columns.labels]
+    unknowns = labelled[0] if labelled else Axis("column", _columns(pairs, C), owner="the problem")
+    if not axes:
+        unknowns.labels = next((s.labels for _, s in pairs.values() if s.labels), C.labels)
+    matched, rows = {}, {}
+    for name, (A, region) in pairs.items():
+        who = f"Constraint {name!r}"
+        rows[name], columns = axes.get(name, (unknowns, None))
+        if A is not None and columns:
+            columns.refuse_transposed(unknowns.labels, "x", rows[name])
+            if order := unknowns.order(columns.labels, f"{who}: its operator"):
+                A = A[:, order]
+        matched[name] = A, region.matched(rows[name], f"{who}: set", columns)
+    for axis in (unknowns, *(own for own, _ in axes.values())):
+        axis.question_unlabelled()
+    return matched, rows, unknowns
+
+
+def _stacked(rows: Mapping[str, Axis]) -> Axis:
+    """The rows of all constraints, each called by its constraint and its label, if any has one."""
+    whole = Axis("row", sum(axis.size for axis in rows.values()))
+    names = {name: axis.names for name, axis in rows.items()}
+    if any(names.values()):
+        labels = []
+        for name, axis in rows.items():
+            numbered = [name] if axis.size == 1 else [f"{name}, row {i}" for i in range(axis.size)]
+            labels += [f"{name}, {label}" for label in names[name] or ()] or numbered
+        whole.labels = Labels([labels], nested=True)
+    return whole
 
 
 def _checked(name: Any, pair: Any) -> tuple[Operator | None, ConvexSet]:
@@ -59,7 +109,7 @@ def _checked(name: Any, pair: Any) -> tuple[Operator | None, ConvexSet]:
     return operator, region.parts()[0][1]
 
 
-def _columns(pairs: Mapping[str, tuple[Operator | None, ConvexSet]], C: ConvexSet) -> int:
+def _columns(pairs: Pairs, C: ConvexSet) -> int:
     """The number of unknowns, on which C and every constraint must agree."""
     sizes = {
         f"constraint {name!r}": region.dimension if A is None else A.shape[1]

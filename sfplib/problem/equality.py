@@ -7,15 +7,24 @@ import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
+from ..base.labels import Axis, Labels, axes_of
 from ..sets import ConvexSet, Product, as_set
+from .names import Names
 from .operators import Operator, as_operator, products
 from .pieces import Piece
 
 
-def reduce_equality(A: Any, B: Any, C: Any, Q: Any) -> tuple[Operator, Product]:
-    """The operator [A, −B] and the set C × Q. An error names the argument at fault."""
+def reduce_equality(A: Any, B: Any, C: Any, Q: Any) -> tuple[Operator, Product, Names]:
+    """The operator [A, −B], the set C × Q and their names. An error names the argument."""
     sets = {"C": as_set(C, "C"), "Q": as_set(Q, "Q")}
     operators = _operators(A, B)
+    names = _match({"A": A, "B": B}, operators, sets)
+    rows = [operator.shape[0] for operator in operators.values()]
+    if rows[0] != rows[-1]:
+        raise ValueError(
+            f"A has {rows[0]} rows, but B has {rows[-1]}. Ax = By needs them to agree. "
+            "Is one of them transposed?"
+        )
     for (name, operator), (label, region) in zip(operators.items(), sets.items(), strict=True):
         if len(region.parts()) > 1:
             raise ValueError(f"{label} is a product of sets, but must be one set.")
@@ -35,8 +44,32 @@ def reduce_equality(A: Any, B: Any, C: Any, Q: Any) -> tuple[Operator, Product]:
     A, B = operators.values()
     pair = Product([region.parts()[0][1] for region in sets.values()], [A.shape[1], B.shape[1]])
     if all(map(scipy.sparse.issparse, (A, B))):  # the engines can factorise this
-        return scipy.sparse.hstack([A, -B], format="csr"), pair
-    return Difference(A, B), pair
+        return scipy.sparse.hstack([A, -B], format="csr"), pair, names
+    return Difference(A, B), pair, names
+
+
+def _match(
+    given: dict[str, Any], operators: dict[str, Operator], sets: dict[str, ConvexSet]
+) -> Names:
+    """Put B's rows in A's order and each set in its operator's, in place, and name them all."""
+    axes = {name: axes_of(given[name], operators[name].shape, name) for name in "AB"}
+    rows = axes["B" if given["A"] is None else "A"][0]
+    if given["A"] is not None and given["B"] is not None:
+        axes["B"][0].refuse_transposed(rows.labels, "Ax", axes["B"][1])
+        if order := rows.order(axes["B"][0].labels, "B", axes["A"][1]):
+            operators["B"] = operators["B"][order]
+    sides = []
+    for name, key in zip("AB", "CQ", strict=True):
+        axis, other = (rows, None) if given[name] is None else axes[name][::-1]
+        sets[key] = sets[key].matched(axis, key, other)
+        axis.question_unlabelled()
+        sides.append(axis)
+    columns = Axis("column", sum(side.size for side in sides), owner="[A, −B]")
+    if any(side.names for side in sides):
+        own = [label for side in sides for label in side.names or [""] * side.size]
+        labels = [label or f"column {j}" for j, label in enumerate(own)]
+        columns.labels = Labels([labels], nested=True)
+    return Names().after_matching(rows, columns)
 
 
 def _operators(A: Any, B: Any) -> dict[str, Operator]:
@@ -48,11 +81,6 @@ def _operators(A: Any, B: Any) -> dict[str, Operator]:
     rows = [operator.shape[0] for operator in given.values()]
     if not rows:
         raise ValueError("A and B are both None. Give one of them, such as np.eye(n).")
-    if rows[0] != rows[-1]:
-        raise ValueError(
-            f"A has {rows[0]} rows, but B has {rows[-1]}. Ax = By needs them to agree. "
-            "Is one of them transposed?"
-        )
     return {name: given.get(name, scipy.sparse.eye_array(rows[0], format="csr")) for name in "AB"}
 
 

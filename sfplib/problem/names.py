@@ -1,9 +1,11 @@
 """What a problem's rows and columns are called in messages."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ..base.arrays import Array
+from ..base.labels import Axis, Labels, axes_of
 
 #: A message lists this many rows or columns, and counts the rest.
 LISTED = 5
@@ -17,6 +19,29 @@ class Names:
     columns: Sequence[str] | None = None
     #: The rows of each constraint, for a problem made from several.
     constraints: Mapping[str, slice] | None = None
+    #: The rows and the columns with their labels as given, if pandas or xarray gave any.
+    matched: tuple[Axis, Axis] | None = field(default=None, compare=False, repr=False)
+
+    def axes(self, shape: tuple[int, int], A: Any = None) -> tuple[Axis, Axis]:
+        """The rows and columns to match vectors with. Any labels that `A` has come first."""
+        axes = list(axes_of(A, shape))
+        for k, names in enumerate((self.rows, self.columns)):
+            known = self.matched[k] if self.matched else None
+            if axes[k].labels != Labels():
+                continue
+            if known and known.size == shape[k]:
+                axes[k] = known.fresh()
+            elif names is not None and len(names) == shape[k]:
+                axes[k].labels = Labels([list(names)])
+        return axes[0], axes[1]
+
+    def after_matching(self, rows: Axis, columns: Axis) -> "Names":
+        """The names, with any labels that these axes have taken from pandas or xarray."""
+        axes = {"rows": rows, "columns": columns}
+        if not (self.matched or any(a.labels.nested or a.labels.default for a in axes.values())):
+            return self
+        named: dict[str, Any] = {key: axis.names for key, axis in axes.items()}
+        return replace(self, **named, matched=(rows.fresh(), columns.fresh()))
 
     def row(self, i: int) -> str:
         """The label of row `i`, or "row 3"."""

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, as_vector, norm
+from ..base.labels import is_labelled, labels_of
 from ..base.rounding import DOUBLE
 from ..sets import ConvexSet, Everything, GivenSet, Point, as_set
 from .constraints import blocks_of, combine
@@ -26,12 +27,18 @@ class Problem:
 
     Parameters
     ----------
-    A : array_like, sparse matrix, LinearOperator or Dask array
+    A : array_like, DataFrame, DataArray, sparse matrix, LinearOperator or Dask array
         Real or complex. A LinearOperator needs its adjoint, which is tested here. A matrix is
         not copied, so build a new problem after changing it. A Dask array stays on its workers.
     C, Q : set
         A set of this library, or any object whose ``project(x)`` is the Euclidean projection
         on a closed set. If that is not convex, give the object the attribute ``convex = False``.
+
+    Notes
+    -----
+    If `A` has labels, from pandas or xarray, then labelled vectors in the sets, the start and the
+    anchor are matched to its rows and columns by label: see :ref:`labels`. A solution is a plain
+    array in the order of A's columns.
     """
 
     A: Operator
@@ -45,8 +52,18 @@ class Problem:
     def __post_init__(self) -> None:
         given = self.A
         object.__setattr__(self, "A", as_operator(given))
+        rows, columns = self.names.axes(self.shape, given)
+        for name, axis, other in (("C", columns, rows), ("Q", rows, columns)):
+            if isinstance(region := getattr(self, name), ConvexSet):
+                object.__setattr__(self, name, region.matched(axis, name, other))
+            axis.question_unlabelled()
+        object.__setattr__(self, "names", self.names.after_matching(rows, columns))
         each = self.epsilon, operator_epsilon(given), self.set_C.epsilon, self.set_Q.epsilon
         object.__setattr__(self, "epsilon", max(each))
+        self._check_sizes()
+        self._refuse_complex_box(self.complex_part)
+
+    def _check_sizes(self) -> None:
         rows, columns = self.shape
         for name, region, size, axis in (
             ("C", self.set_C, columns, "columns"),
@@ -57,7 +74,6 @@ class Problem:
                     f"{name} has {region.dimension} entries, but A has {size} {axis} "
                     f"(A is {rows} by {columns}). They must agree."
                 )
-        self._refuse_complex_box(self.complex_part)
 
     @classmethod
     def from_constraints(
@@ -77,10 +93,9 @@ class Problem:
             By default, the whole space.
         """
         C = Everything() if C is None else C
-        A, Q = combine(constraints, as_set(C, "C"))
-        pieces = {name: piece for name, (piece, _) in zip(constraints, Q.parts(), strict=True)}
+        A, Q, names = combine(constraints, as_set(C, "C"))
         epsilon = max(operator_epsilon(operator) for operator, _ in constraints.values())
-        return cls(A, C, Q, names=Names(constraints=pieces), epsilon=epsilon)
+        return cls(A, C, Q, names=names, epsilon=epsilon)
 
     @classmethod
     def equality(
@@ -99,8 +114,9 @@ class Problem:
             They are not copied, unless both are sparse: those become one sparse matrix.
         C, Q : set
         """
-        operator, pair = reduce_equality(A, B, C, Q)
-        return cls(operator, pair, Point(0), epsilon=max(map(operator_epsilon, (A, B))))
+        operator, pair, names = reduce_equality(A, B, C, Q)
+        epsilon = max(map(operator_epsilon, (A, B)))
+        return cls(operator, pair, Point(0), names=names, epsilon=epsilon)
 
     def with_sets(self, C: ConvexSet, Q: ConvexSet) -> "Problem":
         """The same operator between other sets of the same sizes, with no check repeated."""
@@ -199,8 +215,12 @@ class Problem:
                     )
 
     def as_point(self, value: Any, name: str) -> Array:
-        """`value` as a new point of the space of C. A scalar is repeated."""
+        """`value` as a new point of C's space. A scalar is repeated, and labels are matched."""
         x, columns = as_vector(value, name), self.shape[1]
+        if is_labelled(value):
+            rows, axis = self.names.axes(self.shape)
+            if order := axis.order(labels_of(value), name, rows):
+                x = x[order]
         if x.shape not in ((), (columns,)):
             raise ValueError(f"{name} has {x.size} entries, but A has {columns} columns.")
         self._refuse_complex_box(name if np.iscomplexobj(x) else None)
@@ -212,6 +232,9 @@ class Problem:
 
 
 def require_problem(problem: Any) -> None:
-    """Refuse an argument `problem` that is something else."""
+    """Refuse an argument `problem` that is something else, or whose sets were since left empty."""
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a Problem(A, C, Q), but got {problem!r:.60}.")
+    problem._check_sizes()
+    for _, part in (*problem.set_C.parts(), *problem.set_Q.parts()):
+        part.check()

@@ -2,8 +2,9 @@
 
 from .at_most import AtMost
 from .ball import Ball
-from .base import ConvexSet, ExactSet, Projection
+from .base import ConvexSet, Projection
 from .box import Box, Everything, Point
+from .exact import ExactSet
 from .fixed_points import FixedPoints
 from .l1_ball import L1Ball
 from .level_set import LevelSet

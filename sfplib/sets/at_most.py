@@ -2,6 +2,7 @@
 
 import copy
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,18 +27,47 @@ class AtMost(Counted):
     """
 
     real_only = True
+    _vectors = "above", "below"
+    share: float
+    _share: float
+    above: Array
+    below: Array
 
     def __init__(
         self, share: float, *, above: ArrayLike = math.inf, below: ArrayLike = -math.inf
     ) -> None:
-        self.share = as_number(share, "AtMost share", least=0)
-        if self.share > 1:
-            raise ValueError(f"AtMost share must be at most 1, but is {share:g}. Write 10% as 0.1.")
-        self.above, self.below = _levels(above, below)
-        self._vector = np.broadcast_arrays(self.above, self.below)[0]
-        self.epsilon = epsilon_of(above, below)
-        # 0.29 * 100 and (1 - 0.9) * 100 fall just short of the whole numbers that they stand for.
-        self._share = self.share * (1 + epsilon_of(share)) + DOUBLE
+        self._assign(share=share, above=above, below=below)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "share":
+            rounding, value = epsilon_of(value), as_number(value, "AtMost share", least=0)
+            if value > 1:
+                raise ValueError(
+                    f"AtMost share must be at most 1, but is {value:g}. Write 10% as 0.1."
+                )
+            # 0.29 * 100 and (1 - 0.9) * 100 fall just short of the whole numbers they stand for.
+            self._share = value * (1 + rounding) + DOUBLE
+        super().__setattr__(name, value)
+
+    def _checked(self, value: Any, who: str) -> Array:
+        level = as_vector(value, who, infinite=True)
+        if level.dtype.kind == "c":
+            raise ValueError("AtMost above and below must be real: complex numbers have no order.")
+        return level
+
+    def check(self) -> None:
+        high, low = self.above, self.below
+        if high.ndim and low.ndim and high.size != low.size:
+            raise ValueError(f"AtMost above has {high.size} entries, but below has {low.size}.")
+        if np.any((low > high) | (low == math.inf) | (high == -math.inf)):
+            raise ValueError(
+                "AtMost would count every number, as none lies between below and above. Are they "
+                "swapped? AtMost(0.1, below=50, above=55) counts the entries outside [50, 55]."
+            )
+        if np.isinf(high).all() and np.isinf(low).all():
+            raise ValueError(
+                "AtMost needs a finite level, as in AtMost(0.1, above=25) or below=50."
+            )
 
     def allowed(self, size: int) -> int:
         return math.floor(self._share * size)
@@ -70,20 +100,3 @@ class AtMost(Counted):
         inner.above = self.above - margin
         inner.below = np.minimum(self.below + margin, inner.above)
         return inner
-
-
-def _levels(above: ArrayLike, below: ArrayLike) -> tuple[Array, Array]:
-    high = as_vector(above, "AtMost above", infinite=True)
-    low = as_vector(below, "AtMost below", infinite=True)
-    if np.iscomplexobj(high) or np.iscomplexobj(low):
-        raise ValueError("AtMost above and below must be real: complex numbers have no order.")
-    if high.ndim and low.ndim and high.size != low.size:
-        raise ValueError(f"AtMost above has {high.size} entries, but below has {low.size}.")
-    if np.any((low > high) | (low == math.inf) | (high == -math.inf)):
-        raise ValueError(
-            "AtMost would count every number, as none lies between below and above. Are they "
-            "swapped? AtMost(0.1, below=50, above=55) counts the entries outside [50, 55]."
-        )
-    if np.isinf(high).all() and np.isinf(low).all():
-        raise ValueError("AtMost needs a finite level, as in AtMost(0.1, above=25) or below=50.")
-    return high, low

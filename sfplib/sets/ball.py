@@ -6,10 +6,11 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, as_vector, norm
+from ..base.arrays import Array, norm
 from ..base.rounding import epsilon_of
-from .base import ConvexSet, ExactSet, as_radius, finite_or_zero, no_support
+from .base import ConvexSet, as_radius, finite_or_zero, no_support
 from .box import Point
+from .exact import ExactSet
 from .forms import Cone, ConicForm, Curvature, flat
 
 
@@ -17,11 +18,16 @@ class Ball(ExactSet):
     """The vectors with ``‖x − center‖ <= radius``. A scalar `center` is repeated in every entry."""
 
     is_round = True
+    _vectors = ("center",)
+    center: Array
+    radius: float
 
     def __init__(self, center: ArrayLike, radius: float) -> None:
-        self.center = self._vector = as_vector(center, "Ball center")
-        self.radius = as_radius(radius, "Ball")
-        self.epsilon = epsilon_of(center, radius)
+        self.epsilon = epsilon_of(radius)
+        self._assign(center=center, radius=as_radius(radius, "Ball"))
+
+    def check(self) -> None:
+        as_radius(self.radius, "Ball")
 
     def _project(self, x: Array) -> Array:
         offset: Array = x - self.center

@@ -4,12 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, as_number, as_vector, norm
+from ..base.arrays import Array, as_number, norm
+from ..base.labels import Axis, Labels
 from ..base.rounding import DOUBLE
 from .cuts import Cuts
 from .forms import ConicForm, Curvature, bounds_as_cones, differences, flat
@@ -53,6 +53,11 @@ class ConvexSet(ABC):
         return None
 
     @property
+    def labels(self) -> Labels:
+        """What the entries are called, if the set was built from pandas or xarray."""
+        return Labels()
+
+    @property
     def is_complex(self) -> bool:
         """Whether complex numbers define the set."""
         return False
@@ -70,6 +75,14 @@ class ConvexSet(ABC):
     def parts(self) -> "Sequence[tuple[slice, ConvexSet]]":
         """The factors of a product, each with its entries. Any other set is its only part."""
         return [(slice(None), self)]
+
+    def check(self) -> None:
+        """Refuse parameters that leave the set empty, as assignments to them may have done."""
+        return
+
+    def matched(self, axis: Axis, name: str, other: Axis | None = None) -> Self:
+        """The set with its entries in the order of `axis`, by label: itself, or else a copy."""
+        return self
 
     @abstractmethod
     def relax(self, anchor: Array) -> Projection:
@@ -179,51 +192,6 @@ class ConvexSet(ABC):
     def is_near(self, v: Array, room: float) -> bool:
         """Whether some point of the set itself differs from `v` by at most `room` in each entry."""
         return bool(np.abs(self.excess(v)).max() <= room)
-
-
-class ExactSet(ConvexSet):
-    """A set with formulas for its projection and its support function."""
-
-    has_formula = True
-    #: The vector that fixes the set's dimension, or a scalar if it fits any.
-    _vector: Array = np.zeros(())
-
-    @property
-    def dimension(self) -> int | None:
-        return self._vector.size if self._vector.ndim else None
-
-    @property
-    def is_complex(self) -> bool:
-        return self._vector.dtype.kind == "c"
-
-    def project(self, x: ArrayLike) -> Array:
-        """Return the point of the set nearest to `x`, as a new flat array."""
-        if not (type(x) is np.ndarray and x.ndim == 1 and x.dtype.char in "dD"):
-            x = np.atleast_1d(as_vector(x, "x"))
-        if self.dimension not in (None, x.size):
-            raise ValueError(
-                f"x has {x.size} entries, but this {type(self).__name__} has {self.dimension}."
-            )
-        return self._project(x)
-
-    @abstractmethod
-    def _project(self, x: Array) -> Array:
-        """`project`, for an `x` that needs no check."""
-
-    def relax(self, anchor: Array) -> Projection:
-        return self._project
-
-    def extent(self, x: Array) -> float:
-        return self.length_scale()
-
-    def __repr__(self) -> str:
-        style: Any = {"threshold": 6, "separator": ", ", "formatter": {"all": "{:g}".format}}
-        shown = (
-            f"{name}={np.array2string(np.asarray(value), **style)}"
-            for name, value in vars(self).items()
-            if not name.startswith("_") and name != "epsilon"
-        )
-        return f"{type(self).__name__}({', '.join(shown)})"
 
 
 def no_support(v: Array) -> tuple[Array, Array]:

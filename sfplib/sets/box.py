@@ -1,13 +1,14 @@
 """Sets that bound each entry by itself: a box, a point and the whole space."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, as_vector
-from ..base.rounding import epsilon_of
-from .base import ConvexSet, ExactSet, finite_or_zero, no_support
+from .base import ConvexSet, finite_or_zero, no_support
+from .exact import ExactSet
 from .forms import Curvature, flat
 
 
@@ -16,12 +17,21 @@ class Box(ExactSet):
 
     real_only = True
     entrywise = True
+    _vectors = "lower", "upper"
+    lower: Array
+    upper: Array
 
     def __init__(self, lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> None:
-        self.lower = low = as_vector(lower, "Box lower", infinite=True)
-        self.upper = high = as_vector(upper, "Box upper", infinite=True)
-        if np.iscomplexobj(low) or np.iscomplexobj(high):
+        self._assign(lower=lower, upper=upper)
+
+    def _checked(self, value: Any, who: str) -> Array:
+        bound = as_vector(value, who, infinite=True)
+        if bound.dtype.kind == "c":
             raise ValueError("Box lower and upper must be real: complex numbers have no order.")
+        return bound
+
+    def check(self) -> None:
+        low, high = self.lower, self.upper
         if low.ndim and high.ndim and low.size != high.size:
             raise ValueError(f"Box lower has {low.size} entries, but upper has {high.size}.")
         low, high = np.broadcast_arrays(low, high)
@@ -29,16 +39,19 @@ class Box(ExactSet):
         if empty.any():
             i = np.flatnonzero(empty)[0]
             where = f" at index {i}" if low.ndim else ""
+            if len(self.labels) == low.size:
+                where = f" for {self.labels.lists()[0][i]!r}"
             raise ValueError(
                 f"The Box is empty: no number lies between lower = {low.flat[i]:g} and "
                 f"upper = {high.flat[i]:g}{where}. Are they swapped?"
             )
-        self._vector, self.epsilon = low, epsilon_of(lower, upper)
-        self._free = bool(np.all(low == -math.inf) and np.all(high == math.inf))
 
     @property
     def is_everything(self) -> bool:
-        return self._free
+        for bound, free in ((self.lower, -math.inf), (self.upper, math.inf)):
+            if bound.flat[0] != free or (bound != free).any():  # the first entry mostly decides
+                return False
+        return True
 
     def _project(self, x: Array) -> Array:
         if x.dtype.kind == "c":
@@ -78,16 +91,17 @@ class Point(ExactSet):
     """The single point `value`. A scalar stands for that value in every entry."""
 
     entrywise = True
+    _vectors = ("value",)
+    value: Array
 
     def __init__(self, value: ArrayLike) -> None:
-        self.value = self._vector = as_vector(value, "Point value")
-        self.epsilon = epsilon_of(value)
+        self._assign(value=value)
 
     @classmethod
     def sharing(cls, value: Array) -> "Point":
         """The point at another set's checked vector, which may be too long to copy lightly."""
         point = cls(0)
-        point.value = point._vector = value
+        vars(point)["value"] = value
         return point
 
     def _project(self, x: Array) -> Array:

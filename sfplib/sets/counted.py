@@ -5,7 +5,8 @@ from abc import abstractmethod
 import numpy as np
 
 from ..base.arrays import Array
-from .base import ConvexSet, ExactSet
+from .base import ConvexSet
+from .exact import ExactSet
 
 
 class Counted(ExactSet):

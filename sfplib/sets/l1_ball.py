@@ -8,7 +8,8 @@ import scipy.sparse
 
 from ..base.arrays import Array
 from ..base.rounding import epsilon_of
-from .base import ConvexSet, ExactSet, as_radius, finite_or_zero, no_support
+from .base import ConvexSet, as_radius, finite_or_zero, no_support
+from .exact import ExactSet
 from .forms import Cone, ConicForm, Curvature, flat
 
 #: Up to this many entries, sorting them all is as fast as discarding some first.
@@ -25,6 +26,9 @@ class L1Ball(ExactSet):
     def __init__(self, radius: float) -> None:
         self.radius = as_radius(radius, "L1Ball")
         self.epsilon = epsilon_of(radius)
+
+    def check(self) -> None:
+        as_radius(self.radius, "L1Ball")
 
     def _project(self, x: Array) -> Array:
         size = np.abs(x)

@@ -5,7 +5,7 @@ import scipy.sparse
 
 from ..base.arrays import Array, as_number
 from ..base.rounding import epsilon_of
-from .base import ExactSet
+from .exact import ExactSet
 from .forms import Cone, ConicForm, Curvature
 from .l1_ball import face_curvature, lower_to_sum
 
@@ -18,7 +18,10 @@ class Simplex(ExactSet):
     def __init__(self, total: float = 1.0) -> None:
         self.total = as_number(total, "Simplex total")
         self.epsilon = epsilon_of(total)
-        if self.total < 0:
+        self.check()
+
+    def check(self) -> None:
+        if as_number(self.total, "Simplex total") < 0:
             raise ValueError(
                 f"The Simplex is empty: total is {self.total:g}, and must not be negative."
             )

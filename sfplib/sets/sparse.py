@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from ..base.arrays import Array, as_count
-from .base import ConvexSet, ExactSet
+from .base import ConvexSet
 from .counted import Counted
+from .exact import ExactSet
 from .forms import Curvature
 
 
@@ -17,6 +18,9 @@ class Sparse(Counted):
 
     def __init__(self, k: int) -> None:
         self.k = as_count(k, "Sparse k")
+
+    def check(self) -> None:
+        as_count(self.k, "Sparse k")
 
     def allowed(self, size: int) -> int:
         return self.k
@@ -41,7 +45,11 @@ class Subspace(ExactSet):
     entrywise = True
 
     def __init__(self, free: Array) -> None:
-        self.free = self._vector = free
+        self.free = free
+
+    @property
+    def dimension(self) -> int | None:
+        return self.free.size
 
     def _project(self, x: Array) -> Array:
         return np.where(self.free, x, 0)

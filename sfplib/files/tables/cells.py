@@ -81,15 +81,6 @@ def is_word(cell: str) -> bool:
     return not (malformed or _MISTYPED.match(cell))
 
 
-def counts(cells: list[str]) -> bool:
-    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..."""
-    return counts_from(cells, 0) or counts_from(cells, 1)
-
-
-def counts_from(cells: list[str], start: int) -> bool:
-    return all(cell == str(n) for n, cell in enumerate(cells, start))
-
-
 def fault(cell: str, vector: bool) -> str:
     """Why a cell is not a number, and what to do. Only a vector can hold bounds."""
     no_bound = "-Inf for no lower bound and Inf for no upper bound"

@@ -8,7 +8,8 @@ from enum import Enum
 
 import numpy as np
 
-from .cells import counts, counts_from, is_number, number
+from ...base.labels import counts, counts_from
+from .cells import is_number, number
 from .table import SAMPLE_CELLS
 
 #: What pandas, R and people write above an index.

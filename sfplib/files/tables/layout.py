@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 
+from ...base.labels import counts, counts_from
 from ..common import Refusal
 from ..request import COLUMNS, ROWS, Doubt, Notes, Request
 from . import triplets
-from .cells import DATE, counts, counts_from, fault, is_number, is_unit, is_word
+from .cells import DATE, fault, is_number, is_unit, is_word
 from .headings import IDENTIFIER, INDEX, Odds, in_order, numeric_header, numeric_index
 from .roles import (
     all_words,

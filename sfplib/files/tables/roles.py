@@ -2,7 +2,8 @@
 
 import re
 
-from .cells import counts, is_number, is_unit, is_word
+from ...base.labels import counts
+from .cells import is_number, is_unit, is_word
 from .headings import HEADING, INDEX, NOTES
 from .table import SAMPLE_CELLS, Row
 

@@ -1,0 +1,160 @@
+"""The base of the sets that formulas define, and the vectors that are their parameters."""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Array, as_vector
+from ..base.labels import Axis, Labels, labels_of
+from ..base.rounding import epsilon_of
+from .base import ConvexSet, Projection
+
+
+class ExactSet(ConvexSet):
+    """A set with formulas for its projection and its support function.
+
+    A user may assign to a parameter or change it in place, so a set stores nothing derived.
+    """
+
+    has_formula = True
+    #: The parameters that are vectors, or scalars that stand for every entry.
+    _vectors: ClassVar[tuple[str, ...]] = ()
+    #: The labels of each vector that came from pandas or xarray.
+    _labels: Mapping[str, Labels] = {}
+    #: The labels of the last matrix that the set was matched with.
+    _matrix_labels = Labels()
+    #: Whether the set was built from two vectors whose labels were in different orders.
+    _shuffled = False
+
+    def _assign(self, **parameters: Any) -> None:
+        """Set parameters that must be checked together."""
+        for name, value in parameters.items():
+            setattr(self, name, value)
+        self.check()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, self._as_vector(name, value) if name in self._vectors else value)
+        state = vars(self)
+        if "_copies" in state and name not in ("_labels", "_matrix_labels", "_shuffled"):
+            for held, axis in state["_copies"].items():
+                source = self._in_order(axis.fresh(), "The set") if name in self._vectors else self
+                vars(held)[name] = getattr(source, name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """An assignment to a copy of the set must not reach the problems that hold the set."""
+        return {name: value for name, value in vars(self).items() if name != "_copies"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for name in self._vectors:  # an earlier release stored an assigned number as it came
+            if not isinstance(state.get(name), np.ndarray | None):
+                setattr(self, name, state[name])
+
+    def _as_vector(self, name: str, value: Any) -> Array:
+        """A parameter, checked, with its entries in the order of the labels that the set has."""
+        who, is_new = f"{type(self).__name__} {name}", name not in vars(self)
+        vector = self._checked(value, who)
+        if not is_new and _is_flat(value):
+            vector = value  # the caller may go on to change it in place
+        labels = labels_of(value)
+        if labels != Labels():
+            known = {**self._labels, "the matrix": self._matrix_labels}
+            owner = max(known, key=lambda each: len(known[each]) == vector.size)
+            axis = Axis("component", vector.size, known[owner], owner if is_new else "the set")
+            if len(known[owner]) in (0, vector.size) and (order := axis.order(labels, who)):
+                vector, labels = vector[order], known[owner]
+                self._shuffled |= is_new
+            self._labels = {**self._labels, name: labels}
+        self.epsilon = max(self.epsilon, epsilon_of(value))
+        return vector
+
+    def _checked(self, value: Any, who: str) -> Array:
+        """One of `_vectors`, as the set's own array."""
+        return as_vector(value, who)
+
+    def matched(self, axis: Axis, name: str, other: Axis | None = None) -> Self:
+        if not (self._labels or axis.labels):
+            return self
+        held = self._in_order(axis, name, other)
+        if held is not self:  # so that a later assignment reaches the problem
+            held.check()
+            vars(self).setdefault("_copies", WeakKeyDictionary())[held] = axis
+        held._matrix_labels = axis.labels
+        return held
+
+    def _in_order(self, axis: Axis, name: str, other: Axis | None = None) -> Self:
+        if self._shuffled and (axis.lender or not axis.labels):
+            raise ValueError(
+                f"{name} has its {' and '.join(self._vectors)} labelled in different orders, and "
+                f"the {axis.noun}s of {axis.owner} have no labels to say which is right. Put both "
+                f"in the order of {axis.owner}, or label {axis.owner}."
+            )
+        changes, labelled = {}, dict(self._labels)
+        for key in self._vectors:
+            vector, labels = getattr(self, key), self._labels.get(key, Labels())
+            if len(labels) not in (0, vector.size) or not (labels or np.unique(vector).size > 1):
+                continue  # the order of equal entries does not matter
+            who = f"{name}.{key}" if len(self._vectors) > 1 else name
+            if order := axis.order(labels, who, other):
+                changes[key], labelled[key] = vector[order], axis.labels
+        if not (changes or self._shuffled):
+            return self
+        held = copy.copy(self)
+        vars(held).update(changes, _labels=labelled, _shuffled=False)
+        return held
+
+    @property
+    def dimension(self) -> int | None:
+        vectors = (getattr(self, name) for name in self._vectors)
+        return next((vector.size for vector in vectors if vector.ndim), None)
+
+    @property
+    def labels(self) -> Labels:
+        return max(self._labels.values(), key=len, default=Labels())
+
+    @property
+    def is_complex(self) -> bool:
+        return any(getattr(self, name).dtype.kind == "c" for name in self._vectors)
+
+    def project(self, x: ArrayLike) -> Array:
+        """Return the point of the set nearest to `x`, as a new flat array in the order of `x`."""
+        region = self
+        if not _is_flat(x):
+            labels, x = labels_of(x), np.atleast_1d(as_vector(x, "x"))
+            if labels and self._labels:
+                region = self._in_order(Axis("component", x.size, labels, "x"), type(self).__name__)
+        x = np.asarray(x)
+        if self.dimension not in (None, x.size):
+            raise ValueError(
+                f"x has {x.size} entries, but this {type(self).__name__} has {self.dimension}."
+            )
+        return region._project(x)
+
+    @abstractmethod
+    def _project(self, x: Array) -> Array:
+        """`project`, for an `x` that needs no check."""
+
+    def relax(self, anchor: Array) -> Projection:
+        return self._project
+
+    def extent(self, x: Array) -> float:
+        return self.length_scale()
+
+    def __repr__(self) -> str:
+        style: Any = {"threshold": 6, "separator": ", ", "formatter": {"all": "{:g}".format}}
+        shown = (
+            f"{name}={np.array2string(np.asarray(value), **style)}"
+            for name, value in vars(self).items()
+            if not name.startswith("_") and name != "epsilon"
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _is_flat(value: Any) -> bool:
+    """Whether `value` is a vector of doubles already."""
+    return type(value) is np.ndarray and value.ndim == 1 and value.dtype.char in "dD"
