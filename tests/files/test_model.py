@@ -2,8 +2,11 @@
 
 import gzip
 import re
+import tempfile
 import warnings
+from pathlib import Path
 
+import highspy
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
@@ -121,3 +124,20 @@ def test_public_models(outside_data):
         A, C, Q = problems[name].A, problems[name].C, problems[name].Q
         rows, bounds = LinearConstraint(A, Q.lower, Q.upper), Bounds(C.lower, C.upper)
         assert milp(np.zeros(A.shape[1]), constraints=rows, bounds=bounds).status == status, name
+
+
+def test_a_temporary_folder_whose_name_is_not_ascii(tmp_path, monkeypatch):
+    read_model = highspy.Highs.readModel
+
+    def as_on_windows(highs, name):
+        return read_model(highs, name.encode().decode("cp1252", "replace"))
+
+    (tmp_path / "José").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "José"))
+    monkeypatch.setattr(highspy.Highs, "readModel", as_on_windows)
+    Path("m.lp").write_text("min\nst\n a: 2 x <= 1\nend\n")
+    Path("bad.lp").write_text("min\nst\n a: 2 x <= <= 1\nend\n")
+    assert sfp.read_problem("m.lp").A.toarray().tolist() == [[2]]
+    with pytest.raises(ValueError, match="line 3"):
+        sfp.read_problem("bad.lp")
+    assert (Path("m.lp").exists(), list((tmp_path / "José").iterdir())) == (True, [])

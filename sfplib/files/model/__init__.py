@@ -17,6 +17,7 @@ from ...problem.names import Names
 from ...sets import Box
 from ..common import Refusal, listing
 from . import highs, lp, mps
+from .characters import explained, refuse_lookalikes
 from .check import check
 from .contents import LOWER, UPPER, Contents, LineRefusal
 
@@ -40,7 +41,15 @@ def model_format(name: str, start: str = "") -> str | None:
 
 def parse(text: str, suffix: str, remarks: list[str]) -> Problem:
     """The problem with the variables' bounds as C and the rows' bounds as Q."""
+    try:
+        return _parse(text, suffix, remarks)
+    except Refusal as refusal:
+        raise explained(refusal, text, mps.COMMENT if suffix == ".mps" else lp.COMMENT) from None
+
+
+def _parse(text: str, suffix: str, remarks: list[str]) -> Problem:
     copy, contents = mps.scan(text) if suffix == ".mps" else lp.scan(text)
+    refuse_lookalikes(contents, None if suffix == ".mps" else lp.stands_alone)
     model = highs.read(copy, suffix, contents)
     program, columns = model.lp_, list(contents.columns)
     if not contents.rows or not columns:
@@ -53,7 +62,7 @@ def parse(text: str, suffix: str, remarks: list[str]) -> Problem:
     check(program, A, contents)
 
     cost = np.asarray(program.col_cost_)
-    if cost.any() or model.hessian_.dim_ or contents.quadratic_objective:
+    if cost.any() or model.hessian_.dim_ or contents.hidden_objective:
         remarks.append("the objective is ignored, and only the constraints are read")
     remarks += contents.remarks.values()
     unused = np.flatnonzero((np.diff(A.indptr) == 0) & (cost == 0))

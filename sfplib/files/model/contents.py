@@ -46,8 +46,8 @@ class Contents:
     bounds: dict[str, dict[int, Stated]] = field(default_factory=lambda: {LOWER: {}, UPPER: {}})
     #: The integer and semi-continuous columns.
     discrete: set[int] = field(default_factory=set)
-    #: Whether the objective has a quadratic part that is left out of the copy.
-    quadratic_objective: bool = False
+    #: Whether the copy may hide an objective: a quadratic one, or one of several.
+    hidden_objective: bool = False
     #: What the user must be told, by its kind.
     remarks: dict[str, str] = field(default_factory=dict)
 

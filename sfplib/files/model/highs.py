@@ -2,6 +2,9 @@
 
 import re
 import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +19,8 @@ SMALLEST_COEFFICIENT = 1e-12
 INFINITE_BOUND = 1e20
 #: Lines of HiGHS's log that one message quotes. The first has the cause; the rest follow from it.
 MOST_QUOTED = 2
+#: Threads share the working folder, so only one at a time may move it.
+_MOVING = threading.Lock()
 
 
 def read(copy: str, suffix: str, contents: Contents) -> Any:
@@ -32,9 +37,10 @@ def read(copy: str, suffix: str, contents: Contents) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model" + suffix)
         path.write_bytes(copy.encode())
-        failed = highs.readModel(str(path)) == highspy.HighsStatus.kError
+        with _ascii_name(path) as name:
+            failed = highs.readModel(name) == highspy.HighsStatus.kError
     complaints = [
-        _one_line(entry, str(path))
+        _one_line(entry, name)
         for entry in log
         if entry.startswith(("ERROR", "WARNING")) and "Parser error" not in entry
     ]
@@ -50,6 +56,16 @@ def read(copy: str, suffix: str, contents: Contents) -> Any:
             raise Refusal(f"would not be read as written: {remark}; correct it")
         contents.remarks[remark] = remark
     return highs.getModel()
+
+
+@contextmanager
+def _ascii_name(path: Path) -> Iterator[str]:
+    """A name for the file in ASCII, as HiGHS on Windows may fail to open any other."""
+    if str(path).isascii():
+        yield str(path)
+    else:
+        with _MOVING, chdir(path.parent):
+            yield path.name
 
 
 def _one_line(entry: str, path: str) -> str:

@@ -10,6 +10,8 @@ from contextlib import suppress
 from ..common import listing
 from .contents import COLUMN, LOWER, ROW, UPPER, Contents, LineRefusal, Stated
 
+#: A comment also ends at Unicode's line breaks, so that a row after one is not lost in silence.
+COMMENT = r"\\[^\n\x85\u2028\u2029]*"
 # Only ASCII spaces and digits count as such. Every repetition is possessive, so that 2e1 is never
 # taken apart into 2 and a name, and a line that does not match fails in linear time.
 _FLAGS = re.A | re.M
@@ -55,6 +57,15 @@ _AFTER_NAME = re.compile(r"\s*+[:<>=]", _FLAGS)
 _AFTER_TERM = re.compile(r"[^\S\n]*+[-+]", _FLAGS)
 _AFTER_FREE_VARIABLE = re.compile(r"[^\S\n]++free[^\S\n]*+$", _FLAGS | re.I)
 _REST_OF_OBJECTIVE = re.compile(r"[^<>=]*?^[ \t]*subject[ \t]+to\b", _FLAGS | re.I)
+#: Gurobi and CPLEX list several objectives, each under a line with its name and its attributes.
+_SEVERAL_OBJECTIVES = re.compile(
+    r"\A(\s*+(?:min|max)[a-z]*+)[ \t]++multi-objectives?\b"
+    r"(.*?)(?=^[ \t]*+(?:subject[ \t]+to|such[ \t]+that|s\.t\.|st\.?[ \t]*$)|\Z)",
+    _FLAGS | re.I | re.S,
+)
+_OBJECTIVE_HEADING = re.compile(
+    r"^.*:(?:[ \t]*+(?:priority|weight|abstol|reltol)[ \t]*+=[ \t]*+\S++)*+[ \t]*+$", _FLAGS | re.I
+)
 #: Legal names that are more likely arithmetic: (x), x/2, |x|, the ,5x of 2,5x, the y! of y!=1, or
 #: typeset signs.
 _ARITHMETIC = re.compile(r"^[(,|\s]|[|!\s]$|/[\d.]+$|[−–—×·÷²³]")
@@ -62,12 +73,25 @@ _ARITHMETIC = re.compile(r"^[(,|\s]|[|!\s]$|/[\d.]+$|[−–—×·÷²³]")
 
 def scan(text: str) -> tuple[str, Contents]:
     """The copy for HiGHS, and the file's contents."""
-    scanner = _Scanner(re.sub(r"\\.*", "", text))
+    joined, several = _SEVERAL_OBJECTIVES.subn(_as_one_objective, re.sub(COMMENT, "", text), 1)
+    scanner = _Scanner(joined)
+    scanner.contents.hidden_objective = bool(several)
     scanner.scan()
     _question_names(scanner.contents)
     if text.startswith("\\*"):
         _question_leading_digits(scanner)
     return "".join(scanner.copy), scanner.contents
+
+
+def stands_alone(words: str) -> bool:
+    """Whether words begin as a name does, and not as a number or a keyword."""
+    return bool(re.match(_NAME, words)) and not (_KEYWORD.fullmatch(words))
+
+
+def _as_one_objective(found: re.Match[str]) -> str:
+    """The sum of several objectives, on as many lines. It is ignored, but declares variables."""
+    terms = _OBJECTIVE_HEADING.split(found[2])
+    return found[1] + "".join(f" +{part}" if part.strip() else part for part in terms)
 
 
 class _Scanner:

@@ -5,8 +5,10 @@ import re
 from collections.abc import Callable
 
 from ..common import Refusal
+from .characters import words_of
 from .contents import COLUMN, LOWER, ROW, UPPER, Contents, LineRefusal, Stated
 
+COMMENT = r"(?m)^\*.*"
 _ROW_SECTIONS = {"ROWS", "LAZYCONS", "USERCUTS"}
 _QUADRATIC_SECTIONS = {"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"}
 #: Sections that say nothing about the constraints.
@@ -173,6 +175,11 @@ class _Scanner:
     # One line of each section.
 
     def _row(self, fields: list[str]) -> None:
+        if len(fields) == 6 and fields[0].upper() == "N":
+            # One of several objectives, with its priority, its weight and two tolerances.
+            for number in fields[2:]:
+                self._number(number)
+            self.contents.hidden_objective, fields = True, fields[:2]
         # A digit after the type is the level of a lazy constraint.
         if len(fields) != 2 or not re.fullmatch("[NLGE][123]?", fields[0], re.I):
             raise self._malformed(fields, "a type N, L, G or E, and a name")
@@ -259,7 +266,7 @@ class _Scanner:
                     f"{given[i].line}; keep one value, and one set of values"
                 )
             given[i] = Stated(value, self.line)
-            self.copy[self.section].append(f" set {ROW}{i} {number}")
+            self.copy[self.section].append(f" set {ROW}{i} {number if number.isascii() else value}")
 
     def _bound(self, fields: list[str]) -> None:
         kind, rest = fields[0].upper(), fields[1:]
@@ -303,7 +310,7 @@ class _Scanner:
         for name in (fields[0], *fields[1::2]):
             self._column(name)
         if any(map(self._number, fields[2::2])):
-            self.contents.quadratic_objective = True
+            self.contents.hidden_objective = True
 
     def _other(self, fields: list[str]) -> None:
         if self.section in _UNREAD_SECTIONS:
@@ -341,6 +348,8 @@ class _Scanner:
         return value
 
     def _note_set(self, name: str) -> None:
+        if not name.isascii() and any(word in self.rows for word in words_of(name)[:-1]):
+            raise self._refusal(f"{name!r} would be the name of a set, and not a row and its value")
         first = self.set_names.setdefault(self.section, name)
         if name != first:
             self._remark(

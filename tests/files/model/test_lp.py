@@ -132,9 +132,9 @@ def test_a_choice_is_said(old, new, x, warning):
         ("2(x)", "(x)"),
         ("x/2", "x/2"),
         ("2,5x", ",5x"),
-        ("2×x", "×x"),
+        ("u×v", "u×v"),
         ("z)", "z)"),
-        ("x–z", "x–z"),
+        ("u–v", "u–v"),
         ("|x|", "|x|"),
     ],
 )
@@ -182,3 +182,32 @@ def test_a_refusal_gives_the_line(old, new, message):
 def test_bounds_may_stand_before_the_rows(bounds, lower):
     model = read(f"min\n obj: y + 2x\nbounds\n{bounds}subject to\n c: x + y >= 1\nend\n", ".lp")
     assert (model.columns, model.C) == (["y", "x"], [(0, INF), (lower, INF)])
+
+
+SEVERAL = """\\ two objectives and an empty one
+Maximize multi-objectives
+  gain: Priority=2 Weight=1 AbsTol=1e-06 RelTol=0
+   x[0] + y + 3
+  idle: Priority=0 Weight=1 AbsTol=0 RelTol=0
+
+  loss:
+   - x[0] - y
+   + 0 z
+Subject To
+ a: x[0] + 2 y <= 4
+End
+"""
+
+
+def test_several_objectives_are_ignored():
+    model = read(SEVERAL, ".lp")
+    assert (model.columns, model.A, model.Q) == (["x[0]", "y", "z"], [[1, 2, 0]], [(-INF, 4)])
+    assert "objective is ignored" in model.warning
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"), [("Weight", "Wait", 3), ("Subject To", "", 11), ("<= 4", "4", 11)]
+)
+def test_a_fault_among_several_objectives_keeps_its_line(old, new, line):
+    with pytest.raises(ValueError, match=f"line {line}"):
+        read(SEVERAL.replace(old, new, 1), ".lp")

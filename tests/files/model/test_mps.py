@@ -246,3 +246,15 @@ def test_the_fixed_format_ignores_text_after_a_rows_name():
     rows = " N  COST\n G  ROW 1     a remark"
     text = f"NAME\nROWS\n{rows}\nCOLUMNS\n    X         ROW 1     1.0\nENDATA\n"
     assert read(text, ".mps").rows == ["ROW 1"]
+
+
+def test_several_objectives_are_ignored():
+    text = (
+        "NAME\nROWS\n N f 2 1 0 0\n N g 1 -1 1e-06 0\n L a\nCOLUMNS\n x g 1 a 2\nRHS\n a 4\nENDATA"
+    )
+    model = read(text, ".mps")
+    assert (model.rows, model.A, model.Q) == (["a"], [[2]], [(-INF, 4)])
+    assert "objective is ignored" in model.warning
+    for old, new, line in (("L a", "L a 1 1 0 0", 5), ("2 1 0 0", "2 1 0 none", 3)):
+        with pytest.raises(ValueError, match=f"line {line}"):
+            read(text.replace(old, new), ".mps")
