@@ -1,6 +1,7 @@
 """Excel workbooks."""
 
 import datetime
+import re
 import zipfile
 
 import openpyxl
@@ -75,3 +76,15 @@ def test_a_first_row_with_no_number_is_not_taken_for_a_header():
     name = workbook(Limits=[["what", "most"], ["protein"], ["fat", 60], ["fibre", 45.5]])
     with pytest.raises(ValueError, match="cell B2: the cell is empty"):
         read_vector(name)
+
+
+@pytest.mark.parametrize(
+    ("text", "meaning", "mark"),
+    [("1,000", 1000, "."), ("1,234.5", 1234.5, "."), ("1,25", 1.25, ","), ("1.234,5", 1234.5, ",")],
+)
+def test_the_advice_on_a_number_stored_as_text_reads_that_number(text, meaning, mark):
+    name = workbook(A=[[0.5, text], [2, 3]])
+    with pytest.raises(ValueError) as error:
+        read_matrix(name)
+    assert re.findall("decimal='(.)'", str(error.value)) == [mark]
+    assert read_matrix(name, decimal=mark).tolist() == [[0.5, meaning], [2, 3]]

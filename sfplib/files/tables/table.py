@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ...text import in_full
 from ..common import Refusal, listing
 from ..request import COLUMNS, ROWS, Notes, Request
 from .cells import fault, is_missing, is_number, is_word, number
@@ -94,6 +95,9 @@ class Table:
         cell, advise = row.at(column), self.request.advise
         message = f"{self.place(row.line, column)}: {fault(cell, self.request.vector)}"
         if is_number(cell) and self.request.decimal is None:
+            if isinstance(grouped := number(cell, self.mark), float):
+                advice = advise("decimal", self.mark)  # a mark that is given allows thousands
+                return Refusal(f"{message}. If it means {in_full(grouped)}, {advice}")
             mark = "," if self.mark == "." and number(cell, ",") is not None else "."
             return Refusal(f"{message}. If {mark!r} is its decimal mark, {advise('decimal', mark)}")
         corner = column == self.margin and self.width > column + 1 and not self.selected
