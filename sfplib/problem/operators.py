@@ -1,6 +1,7 @@
 """The operator A: checking it, and counting products with it."""
 
 import math
+import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeAlias
@@ -12,6 +13,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from ..base.arrays import Array, as_array, dot, norm
 from ..base.blame import calls_user_code
 from ..base.deadline import check_time
+from ..base.labels import is_labelled
 from ..base.rounding import epsilon_of
 from .dask_array import DaskOperator, is_dask
 
@@ -26,6 +28,10 @@ MANY_ENTRIES = 200_000
 
 def as_operator(A: Any, name: str = "A") -> Operator:
     """`A`, checked, in double precision, sharing the caller's memory where it can."""
+    if is_labelled(A) and hasattr(A, "dims") and _is_pydata_sparse(A.data):
+        A = A.data
+    if _is_pydata_sparse(A):
+        A = _from_pydata_sparse(A, name)
     if is_dask(A):
         A = DaskOperator(A, name)
     elif hasattr(A, "matvec"):
@@ -47,6 +53,20 @@ def as_operator(A: Any, name: str = "A") -> Operator:
             A.sum_duplicates()
         as_array(A.data, f"{name} (in its stored entries)")
     return A
+
+
+def _is_pydata_sparse(A: Any) -> bool:
+    return isinstance(A, getattr(sys.modules.get("sparse"), "SparseArray", ()))
+
+
+def _from_pydata_sparse(A: Any, name: str) -> Operator:
+    """An array of the package `sparse` as one of SciPy's."""
+    if A.ndim != 2 or A.fill_value != 0:
+        raise ValueError(
+            f"{name} must have two dimensions and the fill value 0, but has shape {A.shape} and "
+            f"the fill value {A.fill_value}. Reshape it, or make it dense with .todense()."
+        )
+    return A.asformat("coo").tocsr()
 
 
 def operator_epsilon(A: Any) -> float:

@@ -1,5 +1,9 @@
+import sys
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import scipy.sparse
 import scipy.sparse as sp
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
@@ -90,3 +94,17 @@ def operator(rmatvec, A=M):
 def test_bad_input_names_its_cause(A, C, Q, message):
     with pytest.raises((ValueError, TypeError), match=message):
         sfp.Problem(A, C, Q)
+
+
+def test_an_array_of_the_package_sparse(monkeypatch):
+    class SparseArray(SimpleNamespace):
+        ndim, shape, dtype = 2, (2, 2), np.dtype(float)
+
+        def asformat(self, _):
+            return scipy.sparse.coo_array([[9.0, 1], [0, 1]])
+
+    monkeypatch.setitem(sys.modules, "sparse", SimpleNamespace(SparseArray=SparseArray))
+    sets = sfp.Box(0), sfp.Point([10, 1])
+    assert sfp.Problem(SparseArray(fill_value=0), *sets).A.toarray().tolist() == [[9, 1], [0, 1]]
+    with pytest.raises(ValueError, match="A must have two dimensions and the fill value 0"):
+        sfp.Problem(SparseArray(fill_value=1), *sets)
