@@ -1,12 +1,14 @@
 """The command ``sfplib solve``: from files to a verdict, an exit status and saved results."""
 
 import argparse
+import errno
 import math
 import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, TextIO
 
 from ..solve import solve
@@ -153,7 +155,8 @@ def _run(arguments: argparse.Namespace) -> int:
 def _what_was_read(inputs: Inputs) -> list[str]:
     told = []
     for file in inputs.files:
-        role = "A" if file["parameter"] == "matrix" else flag(file["parameter"])
+        name = file["parameter"]
+        role = {"matrix": "A", "anchor": "the anchor"}.get(name, flag(name))
         shape = " by ".join(f"{n:,}" for n in file["shape"])
         if len(file["shape"]) == 1:
             shape += " entry" if shape == "1" else " entries"
@@ -175,13 +178,21 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
         _complain(line)
 
 
-def _write(text: str, stream: TextIO) -> None:
+def _write(text: str, stream: TextIO | None) -> None:
+    """Print, unless a reader such as head has left: the results must still be saved."""
+    if stream is None:  # it was closed before the command began
+        return
     encoding = stream.encoding or "utf-8"
     try:
         stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
-    except BrokenPipeError:  # a reader such as head has left, but the results must still be saved
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if not (isinstance(error, ConnectionError) or error.errno == errno.EINVAL):
+            raise
+        # Python flushes the stream again at exit, and a failure then would change the exit status.
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def _number(text: str) -> float:

@@ -14,7 +14,7 @@ class Progress:
     """A context that ticks on a thread of its own, as one update of the solver may take long."""
 
     def __init__(self, activity: str) -> None:
-        self.active = sys.stderr.isatty()
+        self.active = sys.stderr is not None and sys.stderr.isatty()
         self._activity, self._detail = activity, ""
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._tick, daemon=True)

@@ -4,7 +4,7 @@ import re
 
 from ..result import Result
 from .inputs import flag
-from .verdict import Verdict
+from .verdict import LEAVE_OUT, Verdict
 
 
 def lines(verdict: Verdict, flags: bool = False) -> list[str]:
@@ -28,8 +28,9 @@ def lines(verdict: Verdict, flags: bool = False) -> list[str]:
 
 def _with_flags(line: str, result: Result) -> str:
     """The solver's own words, with each setting spelt as the command's flag."""
-    if line not in (result.message, result.remark):  # other lines hold the user's labels
+    if result.certificate and line != result.remark:  # other lines hold the user's labels
         return line
+    line = line.replace(LEAVE_OUT, f"Leave out {flag('method')}")
     settings = r"(?<!')\b(max_iter|time_limit|rtol|atol|nearest(?= was))\b"
     return re.sub(settings, lambda found: flag(found[0]), line)
 

@@ -21,6 +21,7 @@ HEADLINES = {
     "stopped": ("Undecided.", "The run was stopped at a point that is not a solution."),
     "diverged": ("The method diverged.", "The point x is not a solution."),
 }
+LEAVE_OUT = "Leave out the parameter 'method'"
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ class Verdict:
         proof, names = self.result.certificate, self.problem.names
         remarks = [self.result.remark] if self.result.remark else []
         if proof is None:
-            return remarks if self.result.status == "solved" else [self.result.message]
+            # The command and the notebook have a parameter for the method, and no call to change.
+            message = self.result.message.replace("Call solve with no method", LEAVE_OUT)
+            return remarks if self.result.status == "solved" else [message]
         if self.diagnosis:
             return reach(self.diagnosis.conflict.certificate, self.result.x) + remarks
         lines = [f"The conflict involves Q's limits on {_listed(proof.rows, names.row)}."]

@@ -1,5 +1,7 @@
 """``sfplib solve``, from its arguments to its exit status, its words and its files."""
 
+import errno
+import io
 import json
 import os
 import re
@@ -297,3 +299,35 @@ def test_no_compromise_stops_at_the_proof(solve):
     assert (status, stored()["options"]["compromise"]) == (3, False)
     assert "best point so far" in out
     assert "is a compromise" not in out
+
+
+def test_advice_on_a_method_and_its_anchor_fits_the_command(solve):
+    status, out, _ = solve(f"A.csv {BOX} --Q-upper b.csv:tight --method MemoryCQ")
+    assert (status, "Leave out --method to" in out, "Call solve" in out) == (4, True, False)
+    anchored = f'A.csv {BOX} --method MemoryCQ --method-parameters {{"anchor":"v.csv"}}'
+    assert "Read the anchor from v.csv" in solve(anchored, v="1\n2\n")[1]
+    assert "The anchor in --method-parameters has 3 entries" in solve(anchored, v="1\n2\n3\n")[2]
+
+
+def failing(code):
+    class Stream(io.StringIO):
+        def flush(self):
+            raise OSError(code, os.strerror(code))
+
+    return Stream()
+
+
+@pytest.mark.parametrize("code", [errno.EPIPE, errno.EINVAL, errno.ECONNRESET, None])
+@pytest.mark.parametrize("form", ["", "--json"])
+def test_the_results_are_saved_if_nobody_reads_the_output(solve, monkeypatch, code, form):
+    with monkeypatch.context() as patch:
+        for name in ("stdout", "stderr"):
+            patch.setattr(sys, name, code and failing(code))
+        status = solve(f"A.csv {BOX} --Q-upper v.csv {form}", v="9\n9\n")[0]
+    assert (status, stored()["status"]) == (0, "solved")
+
+
+def test_output_that_is_lost_on_a_full_disk_is_an_error(solve, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", failing(errno.ENOSPC))
+        assert solve("blend.lp --json")[0] == 2
