@@ -30,6 +30,9 @@ class Request:
     shape: tuple[int | None, ...] | None = None
     #: The file as it was typed in a command or a parameter, so that advice uses that syntax.
     typed: str | None = None
+    #: The names under which vectors are read from the same file. Their columns or rows of a table
+    #: are no part of the matrix, or of a vector that crosses them.
+    apart: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not isinstance(self.variable, str | None):

@@ -42,8 +42,13 @@ def read(stream: IO[bytes], request: Request, notes: Notes) -> Any:
     rows = list(_rows(lines, separator, 1))
     comments = _comments(text, len(lines))
     header = _header_in_comment(comments, rows, separator)
-    table = Layout(rows, _place, request, notes, separator == " ", header).find()
-    _set_mark(table, rows, text, separator, notes)
+    layout = Layout(rows, _place, request, notes, separator == " ", header)
+    table = layout.find()
+    if apart := [line for line in layout.lines_apart if line > table.first]:
+        rest = text[sum(len(line) + 1 for line in lines) :]
+        lines = ["" if n in apart else line for n, line in enumerate(lines, 1)]
+        text = "\n".join([*lines, rest])
+    _set_mark(table, layout.rows, text, separator, notes)
     if table.mark == ",":
         notes.remarks.append("commas are decimal marks")
     if above := sum(line < table.first for line in comments):
@@ -63,7 +68,7 @@ def read(stream: IO[bytes], request: Request, notes: Notes) -> Any:
             column += more
         start, line = end, line + text.count("\n", start, end)
     array = np.concatenate(blocks)
-    if skipped := line - table.first - len(array):
+    if skipped := line - table.first - len(array) - len(apart):
         notes.remarks.append(f"{skipped} blank or comment {_lines(skipped)} among the numbers")
     array = table.finish(array, texts, line - 1, notes)
     return array if request.vector else triplets.matrix(array, table, notes)

@@ -20,26 +20,28 @@ MOST_ROWS = 1 << 20
 def read(stream: IO[bytes], request: Request, notes: Notes) -> Any:
     from openpyxl.utils import get_column_letter
 
-    name, rows, column = _sheet(stream, request)
+    name, rows, column, apart = _sheet(stream, request)
     notes.remarks.append(f"read sheet {name}")
-    request = replace(request, variable=column)
+    request = replace(request, variable=column, apart=apart)
 
     def place(line: int, column: int | None) -> str:
         cell = f"row {line}" if column is None else f"cell {get_column_letter(column + 1)}{line}"
         return f"sheet {name!r}, {cell}"
 
-    table = Layout(rows[:SAMPLE_ROWS], place, request, notes).find()
+    layout = Layout(rows[:SAMPLE_ROWS], place, request, notes)
+    table = layout.find()
     if request.decimal is not None:
         table.mark, table.grouped = request.decimal, True
     if table.only:
         return np.array(table.values(table.only))
-    body = [row for row in rows if row.line >= table.first]
+    below = [row for row in rows if row.line >= table.first]
+    body = [row for row in below if row.line not in layout.lines_apart]
     if table.selected:  # in a sheet, no stray separator can shift the cells
         table.width = max(len(row.cells) for row in body)
     array = np.array([table.values(row) for row in body])
-    if skipped := body[-1].line - table.first + 1 - len(body):
+    if skipped := body[-1].line - table.first + 1 - sum(r.line <= body[-1].line for r in below):
         if table.width - table.margin == 1:  # here a blank row is an empty cell
-            gap = next(n for n, row in enumerate(body, table.first) if row.line != n)
+            gap = next(n for n, row in enumerate(below, table.first) if row.line != n)
             raise Refusal(f"{place(gap, table.columns[0])}: {fault('', request.vector)}")
         notes.remarks.append(f"{skipped} blank or comment row(s) among the numbers")
     texts = [[row.at(j) for row in body] for j in table.texts]
@@ -47,8 +49,10 @@ def read(stream: IO[bytes], request: Request, notes: Notes) -> Any:
     return array if request.vector else triplets.matrix(array, table, notes)
 
 
-def _sheet(stream: IO[bytes], request: Request) -> tuple[str, list[Row], str | None]:
-    """The sheet that is meant, its rows, and the name of a column in it, if one was given."""
+def _sheet(
+    stream: IO[bytes], request: Request
+) -> tuple[str, list[Row], str | None, tuple[str, ...]]:
+    """The sheet that is meant, its rows, and `variable` and `apart` as names within that sheet."""
     from openpyxl import load_workbook
 
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # about styles
@@ -56,8 +60,7 @@ def _sheet(stream: IO[bytes], request: Request) -> tuple[str, list[Row], str | N
         formulas = load_workbook(stream, read_only=True)
         stored = load_workbook(stream, read_only=True, data_only=True)
         names = [sheet.title for sheet in formulas.worksheets]
-        sheet, _, rest = (request.variable or "").partition(":")  # no sheet has a colon in its name
-        chosen, column = ([sheet], rest or None) if sheet in names else (names, request.variable)
+        chosen, column = _split(request.variable, names)
         mark = request.decimal or "."
         sheets = {name: _rows(formulas[name], stored[name], mark) for name in chosen}
     found = [name for name, rows in sheets.items() if _holds_data(rows)]
@@ -75,7 +78,15 @@ def _sheet(stream: IO[bytes], request: Request) -> tuple[str, list[Row], str | N
         raise Refusal(
             f"needs the name of a sheet; choose one with {request.naming}: {listing(found)}"
         )
-    return found[0], sheets[found[0]], column
+    others = (_split(other, names) for other in request.apart)
+    apart = tuple(name for where, name in others if name and found[0] in where)
+    return found[0], sheets[found[0]], column, apart
+
+
+def _split(variable: str | None, names: list[str]) -> tuple[list[str], str | None]:
+    """The sheets that a name such as "Limits:lower" may be in, and the rest of that name."""
+    sheet, _, rest = (variable or "").partition(":")  # no sheet has a colon in its name
+    return ([sheet], rest or None) if sheet in names else (names, variable)
 
 
 def _holds_data(rows: list[Row]) -> bool:

@@ -62,6 +62,7 @@ class Inputs:
         with self._blaming("matrix"):
             source = Source.parse(str(matrix), None if variable is None else str(variable))
             modelled = is_model(source.path)
+        self._vectors = [v for v in _sources(parameters) if v.path.samefile(source.path)]
         self.problem = self._model(source, given) if modelled else self._tables(source, given)
         self.x0 = self._values("x0", parameters.get("x0"), self._columns)
         method = str(parameters.get("method") or "auto")
@@ -82,6 +83,8 @@ class Inputs:
 
     def title(self, parameter: str) -> str:
         """How a message begins that is about a parameter."""
+        if parameter == "anchor":
+            return f"The anchor in {self._spelt('method_parameters')}"
         if not self._flags:
             return f"Parameter {parameter!r}"
         return "The matrix" if parameter == "matrix" else flag(parameter)
@@ -135,12 +138,12 @@ class Inputs:
         kinds = {name: self._kind(name, given) for name in "CQ"}
         with self._blaming("matrix"):
             try:
-                A, notes = load_array(source.path, source.request(False, None))
+                A, notes = load_array(source.path, source.request(False, None, self._vectors))
             except Unsettled:
-                shape = _length("Q", given), _length("C", given)
+                shape = self._length("Q", given), self._length("C", given)
                 if not any(shape):
                     raise
-                A, notes = load_array(source.path, source.request(False, shape))
+                A, notes = load_array(source.path, source.request(False, shape, self._vectors))
             if not source.request(False, None).fits(A.shape):
                 raise ValueError(f"{source.path}: has shape {A.shape}, and not the one given")
             _refuse_infinite(A, source.path)
@@ -150,6 +153,22 @@ class Inputs:
         names = Names(self._rows.names, self._columns.names)
         epsilon = max(notes.epsilon for *_, notes in self._reads)
         return sfp.Problem(A, C, Q, names=names, epsilon=epsilon)
+
+    def _length(self, name: str, given: Mapping[str, Any]) -> int | None:
+        """The length of a set's vectors, from the first that can be read without knowing it."""
+        for part in VECTOR_PARTS:
+            spec = literal(given.get(f"{name}_{part}"))
+            if isinstance(spec, list):
+                return len(spec)
+            if isinstance(spec, str | Path):
+                with suppress(OSError, ValueError):  # it is reported when its own turn comes
+                    source = Source.parse(str(spec))
+                    vector, notes = load_array(
+                        source.path, source.request(True, None, self._vectors)
+                    )
+                    if not notes.doubts:
+                        return int(vector.size)
+        return None
 
     def _start(self, source: Source, shape: tuple[int, ...], notes: Notes) -> None:
         """Take note of the matrix, against which every vector is checked."""
@@ -215,7 +234,7 @@ class Inputs:
         shape = (axis.size if axis else 1,) if sure else None
         with self._blaming(name):
             source = Source.parse(typed)
-            vector, notes = load_array(source.path, source.request(True, shape))
+            vector, notes = load_array(source.path, source.request(True, shape, self._vectors))
         self._check_length(name, vector.size, axis, notes)
         self._reads.append((name, source, vector.shape, notes))
         if axis is None or not source.match:
@@ -281,19 +300,15 @@ def _example() -> tuple[Path, dict[str, Any]]:
     return blend / "A.csv", C | Q
 
 
-def _length(name: str, given: Mapping[str, Any]) -> int | None:
-    """The length of a set's vectors, from the first that can be read without knowing it."""
-    for part in VECTOR_PARTS:
-        spec = literal(given.get(f"{name}_{part}"))
-        if isinstance(spec, list):
-            return len(spec)
+def _sources(parameters: Mapping[str, Any]) -> Iterator[Source]:
+    """Each file that is given for a vector. A fault in one is reported when it is read."""
+    specs = [parameters.get(name) for name in (*SET_PARAMETERS, "x0", "nearest")]
+    options = literal(parameters.get("method_parameters"))
+    specs += options.values() if isinstance(options, dict) else []
+    for spec in specs:
         if isinstance(spec, str | Path):
-            with suppress(OSError, ValueError):  # it is reported when its own turn comes
-                source = Source.parse(str(spec))
-                vector, notes = load_array(source.path, source.request(True, None))
-                if not notes.doubts:
-                    return int(vector.size)
-    return None
+            with suppress(OSError, ValueError):
+                yield Source.parse(str(spec))
 
 
 def _refuse_infinite(A: Any, path: Path) -> None:

@@ -1,6 +1,7 @@
 """A file as a user types it: its path, then a name and options, as in ``data.xlsx:b:header=no``."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -50,11 +51,16 @@ class Source:
         match = options.pop("match", True)
         return cls(typed, path, ":".join(names) or variable, options, match)
 
-    def request(self, vector: bool, shape: tuple[int | None, ...] | None) -> Request:
+    def request(
+        self, vector: bool, shape: tuple[int | None, ...] | None, vectors: Sequence["Source"] = ()
+    ) -> Request:
+        """What to ask of the file. `vectors` are those that are read from the matrix's file."""
+        shared = (self.variable or not vector) and any(v.path.samefile(self.path) for v in vectors)
+        apart = tuple(v.variable for v in vectors if v.variable) if shared else ()
         options: dict[str, Any] = {"shape": shape} | self.options
         if vector and (extra := {"shape", "triplets", "base"} & self.options.keys()):
             raise ValueError(f"the option {min(extra)} is for a matrix, and this is a vector")
-        return Request(vector, self.variable, typed=self.typed, **options)
+        return Request(vector, self.variable, typed=self.typed, apart=apart, **options)
 
     def checksum(self) -> str:
         with self.path.open("rb") as stream:

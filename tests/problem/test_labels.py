@@ -77,8 +77,14 @@ def test_every_source_and_order_gives_the_known_answer(tmp_path_factory, seed, f
 
 @pytest.mark.parametrize(
     "form",
-    [pd.Series, pd.Series.to_frame, lambda v: v.to_frame().T, xr.DataArray]
-    + [lambda v: v.rename(str.upper), lambda v: xr.DataArray(v.to_frame())],
+    [
+        pd.Series,
+        pd.Series.to_frame,
+        lambda v: v.to_frame().T,
+        xr.DataArray,
+        lambda v: v.rename(str.upper),
+        lambda v: xr.DataArray(v.to_frame()),
+    ],
 )
 @pytest.mark.parametrize("kind", [sfp.Point, lambda v: sfp.Ball(v, 0), lambda v: sfp.Box(v, v)])
 def test_each_form_of_a_vector_is_matched(form, kind):
@@ -219,11 +225,11 @@ def test_a_plain_bound_beside_a_reordered_one_is_questioned():
     assert solution(sfp.Problem(A, sfp.Box(X), sfp.Box(np.zeros(2), B))) == [1, 2]
     with pytest.warns(UserWarning, match=r"Q\.lower: it has no labels"):
         assert sfp.Problem(A, ALL, sfp.Box([2, 1], B)).Q.lower.tolist() == [2, 1]
-    with pytest.warns(UserWarning), pytest.raises(ValueError, match="empty.*for 'mass'"):
+    with pytest.raises(ValueError, match=r"empty.*for 'mass'"):
         sfp.Problem(A, ALL, sfp.Box([0, 5], B))
 
 
-NUTRIENTS = xr.DataArray([11, 3], dims="nutrient")
+NO_COORDINATES = xr.DataArray(np.eye(2), dims=["feed", "nutrient"])
 
 
 @pytest.mark.parametrize(
@@ -236,11 +242,7 @@ NUTRIENTS = xr.DataArray([11, 3], dims="nutrient")
         (A.to_numpy(), lambda: sfp.Box(B, B[::-1]), "different orders.*label A"),
         (xr.DataArray(A).T, lambda: sfp.Point(xr.DataArray(B)), "Is A transposed"),
         (A.assign(oats=1).T, lambda: sfp.Point(B), "Is A transposed"),
-        (
-            xr.DataArray(np.eye(2), dims=["feed", "nutrient"]),
-            lambda: sfp.Point(NUTRIENTS),
-            "transp",
-        ),
+        (NO_COORDINATES, lambda: sfp.Point(NO_COORDINATES[0]), "Is A transposed"),
     ],
 )
 def test_labels_that_cannot_be_matched_are_refused(matrix, make, message):

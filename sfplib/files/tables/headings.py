@@ -28,6 +28,10 @@ HEADING = re.compile(
 _AXIS_NAME = re.compile(
     r"(wave(length|number)|lambda|nm|freq(uency)?|year|angle|channel)s?\b.*|.*\\.*", re.I
 )
+#: Names of columns or rows that hold bounds.
+BOUND = re.compile(
+    r"(lower|upper|min(imum)?|max(imum)?|lo|hi|[lu]b|rhs)([ _.]?(bound|limit)s?)?", re.I
+)
 #: Names of columns that describe a row, and do not name it.
 NOTES = re.compile(r"(note|comment|remark|unit|source|description|reference|date|info)s?", re.I)
 

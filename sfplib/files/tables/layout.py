@@ -1,14 +1,14 @@
 """Where the numbers lie in a table: below any title and header, and beside any labels or notes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ...base.labels import counts, counts_from
-from ..common import Refusal
+from ..common import Refusal, listing
 from ..request import COLUMNS, ROWS, Doubt, Notes, Request
 from . import triplets
 from .cells import DATE, fault, is_number, is_unit, is_word
-from .headings import IDENTIFIER, INDEX, Odds, in_order, numeric_header, numeric_index
+from .headings import BOUND, IDENTIFIER, INDEX, Odds, in_order, numeric_header, numeric_index
 from .roles import (
     all_words,
     column_of,
@@ -38,24 +38,51 @@ class Layout:
     notes: Notes
     spaced: bool = False  # the cells were split at spaces
     comment: Row | None = None  # the last comment above the numbers, where savetxt puts a header
+    #: The columns and the lines that `Request.apart` names, each with its name.
+    columns_apart: dict[int, str] = field(default_factory=dict)
+    lines_apart: dict[int, str] = field(default_factory=dict)
 
     def find(self) -> Table:
+        self._set_apart()
+        numeric, margin = self._numeric_rows()
+        return self._named(numeric, margin) or self._whole(
+            first_data_row(self.rows, numeric, margin), margin
+        )
+
+    def _numeric_rows(self) -> tuple[list[Row], int]:
+        """The rows that have a number, and the count of empty columns on their left."""
         numeric = [row for row in self.rows if any(map(is_number, row.cells[:SAMPLE_CELLS]))]
         if not numeric:
             if not self.rows:
                 raise Refusal("holds no numbers")
             last = self.rows[-1]
             raise Refusal(f"holds no numbers; {self._fault(last, len(last.cells) - 1)}")
-        margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in numeric)
+        return numeric, min(next(j for j, cell in enumerate(row.cells) if cell) for row in numeric)
+
+    # One column or row, asked for by its name. The others may hold anything.
+
+    def _set_apart(self) -> None:
+        """Find the other vectors in this table, just as they are found when they are read."""
+        for name in self.request.apart:
+            request = replace(self.request, vector=True, variable=name, shape=None, apart=())
+            other = Layout(self.rows, self.place, request, Notes(), self.spaced, self.comment)
+            if table := other._named(*other._numeric_rows()):
+                if table.only:
+                    self.lines_apart[table.only.line] = str(other.request.variable)
+                else:
+                    self.columns_apart[table.columns[0]] = table.names[0]
+        own = (self.request.variable or "").casefold()
+        self.lines_apart = {n: s for n, s in self.lines_apart.items() if s.casefold() != own}
+        self.rows = [row for row in self.rows if row.line not in self.lines_apart]
+
+    def _named(self, numeric: list[Row], margin: int) -> Table | None:
         self._spell_as_the_file_does()
         if header := self._row_with_name(margin):
             return self._one_column(header, margin)
         labelled = [row for row in numeric if row.at(margin) == self.request.variable]
         if self.request.vector and len(labelled) == 1:
             return self._one_row(labelled[0], margin)
-        return self._whole(first_data_row(self.rows, numeric, margin), margin)
-
-    # One column or row, asked for by its name. The others may hold anything.
+        return None
 
     def _spell_as_the_file_does(self) -> None:
         """Let "lower" find a column "Lower", if only one name is spelt so in any case."""
@@ -138,10 +165,10 @@ class Layout:
         headers = [r.cells for r in above if len(r.cells) > margin + 1 and all_words(r.cells)]
         header = headers[0] if headers else []
         width = max(len(header), len(row.cells))
-        columns = list(range(margin + 1, width))
+        columns = [j for j in range(margin + 1, width) if j not in self.columns_apart]
         self.notes.remarks.append(f"read row {self.request.variable}")
         if len(header) == width:
-            self.notes.row_labels = [header[margin + 1 :]]
+            self.notes.row_labels = [[header[j] for j in columns]]
         return Table(self.place, self.request, row.line, width, columns, [], [], only=row)
 
     # Every column of numbers.
@@ -175,7 +202,9 @@ class Layout:
         columns = [j for j in range(margin, width) if j not in texts]
         if not columns:
             raise Refusal("holds no numbers")
+        ends_in_text = columns[-1] < width - 1
         self._remark(above, heading if names else None, texts, margin)
+        columns = self._without_vectors(columns, names, [row.at(margin) for row in body])
         texts = label_columns(texts, body, names or [""] * width)
         settled = names or self.request.header is not None or self.request.triplets
         if len(body) > 1 and not settled:
@@ -190,11 +219,29 @@ class Layout:
             texts=texts,
             names=[names[j] for j in columns] if names else [],
             margin=margin,
-            ends_in_text=columns[-1] < width - 1,
+            ends_in_text=ends_in_text,
             headed=bool(names),
-            commented=commented if len(commented) == width else [],
+            commented=[name for j, name in enumerate(commented) if j not in self.columns_apart]
+            if len(commented) == width
+            else [],
             text_names=[names[j] for j in texts] if names else [],
         )
+
+    def _without_vectors(self, columns: list[int], names: list[str], rows: list[str]) -> list[int]:
+        """The columns that are left for the matrix, with a remark on what is read by itself."""
+        left = [j for j in columns if j not in self.columns_apart]
+        if not left:
+            raise Refusal("has no column left for the matrix, as each is also read as a vector")
+        kept = {"column": [names[j] for j in left if names], "row": rows}
+        for noun, apart in (("column", self.columns_apart), ("row", self.lines_apart)):
+            if not apart:
+                continue
+            taken = listing(apart[k] for k in sorted(apart))
+            self.notes.remarks.append(f"left out the {noun}(s) {taken}, read as vectors")
+            if bounds := list(filter(BOUND.fullmatch, kept[noun])):
+                message = f"the {noun} {bounds[0]!r} is part of the matrix; if it holds bounds"
+                self.notes.doubts.append(Doubt(f"{message}, give it as a bound too, or delete it"))
+        return left
 
     def _question_lone_labels(self, above: list[Row], body: list[Row]) -> None:
         """Do not take a row of data whose numbers are missing for a title or a header."""

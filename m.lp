@@ -1,0 +1,4 @@
+min
+st
+ a: 2 x <= 1
+end
