@@ -11,12 +11,13 @@ import numpy as np
 
 import sfplib as sfp
 
+from ..base.labels import Axis, Labels
 from ..base.sources import sources
 from ..examples import all_methods
 from ..files.formats import Unsettled, is_model, load_array, load_model
 from ..files.request import COLUMNS, ROWS, Notes
 from ..problem.names import Names
-from .labels import Axis
+from .labels import FileAxis
 from .literal import literal
 from .source import Source
 
@@ -61,6 +62,7 @@ class Inputs:
         with self._blaming("matrix"):
             source = Source.parse(str(matrix), None if variable is None else str(variable))
             modelled = is_model(source.path)
+        self._vectors = [v for v in _sources(parameters) if v.path.samefile(source.path)]
         self.problem = self._model(source, given) if modelled else self._tables(source, given)
         self.x0 = self._values("x0", parameters.get("x0"), self._columns)
         method = str(parameters.get("method") or "auto")
@@ -81,6 +83,8 @@ class Inputs:
 
     def title(self, parameter: str) -> str:
         """How a message begins that is about a parameter."""
+        if parameter == "anchor":
+            return f"The anchor in {self._spelt('method_parameters')}"
         if not self._flags:
             return f"Parameter {parameter!r}"
         return "The matrix" if parameter == "matrix" else flag(parameter)
@@ -126,20 +130,20 @@ class Inputs:
                 raise ValueError(f"{source.path} is a model, and takes no name or option")
             problem, remarks = load_model(source.path)
         self._start(source, problem.shape, Notes(remarks))
-        self._rows.known = [list(problem.names.rows or ())]
-        self._columns.known = [list(problem.names.columns or ())]
+        self._rows.labels = Labels([list(problem.names.rows or ())])
+        self._columns.labels = Labels([list(problem.names.columns or ())])
         return problem
 
     def _tables(self, source: Source, given: Mapping[str, Any]) -> sfp.Problem:
         kinds = {name: self._kind(name, given) for name in "CQ"}
         with self._blaming("matrix"):
             try:
-                A, notes = load_array(source.path, source.request(False, None))
+                A, notes = load_array(source.path, source.request(False, None, self._vectors))
             except Unsettled:
-                shape = _length("Q", given), _length("C", given)
+                shape = self._length("Q", given), self._length("C", given)
                 if not any(shape):
                     raise
-                A, notes = load_array(source.path, source.request(False, shape))
+                A, notes = load_array(source.path, source.request(False, shape, self._vectors))
             if not source.request(False, None).fits(A.shape):
                 raise ValueError(f"{source.path}: has shape {A.shape}, and not the one given")
             _refuse_infinite(A, source.path)
@@ -150,13 +154,29 @@ class Inputs:
         epsilon = max(notes.epsilon for *_, notes in self._reads)
         return sfp.Problem(A, C, Q, names=names, epsilon=epsilon)
 
+    def _length(self, name: str, given: Mapping[str, Any]) -> int | None:
+        """The length of a set's vectors, from the first that can be read without knowing it."""
+        for part in VECTOR_PARTS:
+            spec = literal(given.get(f"{name}_{part}"))
+            if isinstance(spec, list):
+                return len(spec)
+            if isinstance(spec, str | Path):
+                with suppress(OSError, ValueError):  # it is reported when its own turn comes
+                    source = Source.parse(str(spec))
+                    vector, notes = load_array(
+                        source.path, source.request(True, None, self._vectors)
+                    )
+                    if not notes.doubts:
+                        return int(vector.size)
+        return None
+
     def _start(self, source: Source, shape: tuple[int, ...], notes: Notes) -> None:
         """Take note of the matrix, against which every vector is checked."""
         self._reads.append(("matrix", source, shape, notes))
         self._matrix_notes = notes
-        self._rows = Axis("row", shape[ROWS], notes.row_labels)
+        self._rows = FileAxis("row", shape[ROWS], Labels(notes.row_labels))
         labels = notes.column_labels
-        self._columns = Axis("column", shape[COLUMNS], [labels] if labels else [])
+        self._columns = FileAxis("column", shape[COLUMNS], Labels([labels] if labels else []))
 
     def _kind(self, name: str, given: Mapping[str, Any]) -> str:
         """The kind of a set, once it is known to have the parameters that it takes."""
@@ -177,7 +197,7 @@ class Inputs:
                 raise ValueError(f"{self.title(key)} is missing for {takes}.")
         return kind
 
-    def _set(self, name: str, kind: str, given: Mapping[str, Any], axis: Axis) -> Any:
+    def _set(self, name: str, kind: str, given: Mapping[str, Any], axis: FileAxis) -> Any:
         make, defaults = KINDS[kind]
         keys, values = [f"{name}_{part}" for part in defaults], []
         for key, (part, default) in zip(keys, defaults.items(), strict=True):
@@ -191,7 +211,7 @@ class Inputs:
                 cause = cause.replace(f" at index {i}.", f" for {label!r}.")
             raise ValueError(f"{' and '.join(map(self._spelt, keys))}: {cause}") from None
 
-    def _values(self, name: str, spec: Any, axis: Axis | None) -> Any:
+    def _values(self, name: str, spec: Any, axis: FileAxis | None) -> Any:
         """A number, a list, or the vector in a file. Without an axis, it must be one number."""
         if isinstance(spec, str | Path):
             with suppress(ValueError):
@@ -208,20 +228,24 @@ class Inputs:
             self._check_length(name, np.size(np.array(spec, object)), axis, Notes())
         return spec
 
-    def _vector(self, name: str, typed: str, axis: Axis | None) -> Any:
+    def _vector(self, name: str, typed: str, axis: FileAxis | None) -> Any:
         # A size that is itself in doubt must not settle another doubt.
         sure = all(doubt.axis != self._position(axis) for doubt in self._matrix_notes.doubts)
         shape = (axis.size if axis else 1,) if sure else None
         with self._blaming(name):
             source = Source.parse(typed)
-            vector, notes = load_array(source.path, source.request(True, shape))
+            vector, notes = load_array(source.path, source.request(True, shape, self._vectors))
         self._check_length(name, vector.size, axis, notes)
         self._reads.append((name, source, vector.shape, notes))
         if axis is None or not source.match:
             return vector
+        axis.notes[typed], other = notes, self._rows if axis is self._columns else self._columns
         with self._blaming(name):
-            order = axis.order(notes, typed, self._rows if axis is self._columns else self._columns)
-        return vector if order is None else vector[order]
+            order = axis.order(Labels(notes.row_labels), typed, other)
+        if order is None:
+            return vector
+        notes.remarks.append(f"put in the order of the matrix's {axis.noun}s, by label")
+        return vector[order]
 
     def _position(self, axis: Axis | None) -> int:
         return ROWS if axis is self._rows else COLUMNS
@@ -237,7 +261,7 @@ class Inputs:
         message += f"{axis.size}, one for each {axis.noun} of the matrix."
         hints = [f"In the matrix, {doubt}." for doubt in self._matrix_notes.doubts]
         hints += [f"In this file, {doubt}." for doubt in notes.doubts]
-        if labels := axis.missing(notes):
+        if labels := axis.missing(Labels(notes.row_labels)):
             hints.insert(0, labels)
         elif length in (self._rows.size, self._columns.size):
             hints.append("Is the matrix transposed, or are C and Q swapped?")
@@ -276,19 +300,15 @@ def _example() -> tuple[Path, dict[str, Any]]:
     return blend / "A.csv", C | Q
 
 
-def _length(name: str, given: Mapping[str, Any]) -> int | None:
-    """The length of a set's vectors, from the first that can be read without knowing it."""
-    for part in VECTOR_PARTS:
-        spec = literal(given.get(f"{name}_{part}"))
-        if isinstance(spec, list):
-            return len(spec)
+def _sources(parameters: Mapping[str, Any]) -> Iterator[Source]:
+    """Each file that is given for a vector. A fault in one is reported when it is read."""
+    specs = [parameters.get(name) for name in (*SET_PARAMETERS, "x0", "nearest")]
+    options = literal(parameters.get("method_parameters"))
+    specs += options.values() if isinstance(options, dict) else []
+    for spec in specs:
         if isinstance(spec, str | Path):
-            with suppress(OSError, ValueError):  # it is reported when its own turn comes
-                source = Source.parse(str(spec))
-                vector, notes = load_array(source.path, source.request(True, None))
-                if not notes.doubts:
-                    return int(vector.size)
-    return None
+            with suppress(OSError, ValueError):
+                yield Source.parse(str(spec))
 
 
 def _refuse_infinite(A: Any, path: Path) -> None:

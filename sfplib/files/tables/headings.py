@@ -8,7 +8,8 @@ from enum import Enum
 
 import numpy as np
 
-from .cells import counts, counts_from, is_number, number
+from ...base.labels import counts, counts_from
+from .cells import is_number, number
 from .table import SAMPLE_CELLS
 
 #: What pandas, R and people write above an index.
@@ -26,6 +27,10 @@ HEADING = re.compile(
 #: Words that say what a header's numbers measure.
 _AXIS_NAME = re.compile(
     r"(wave(length|number)|lambda|nm|freq(uency)?|year|angle|channel)s?\b.*|.*\\.*", re.I
+)
+#: Names of columns or rows that hold bounds.
+BOUND = re.compile(
+    r"(lower|upper|min(imum)?|max(imum)?|lo|hi|[lu]b|rhs)([ _.]?(bound|limit)s?)?", re.I
 )
 #: Names of columns that describe a row, and do not name it.
 NOTES = re.compile(r"(note|comment|remark|unit|source|description|reference|date|info)s?", re.I)
