@@ -87,6 +87,8 @@ class HalfSpaces:
         size, error, beyond = norm(total), _weighted(weights, tilts), _weighted(weights, excess)
         if not beyond > 0:
             return Move(x)
+        if size == error == 0:  # the normals cancel, and their errors have underflowed
+            return Move(x, spoilt=True)
         clear = (beyond - error * away) / (size + error)
         if error > most_tilt * size:
             return Move(x, clear, spoilt=True)

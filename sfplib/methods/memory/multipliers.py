@@ -1,5 +1,7 @@
 """The multipliers of a projection on a few half-spaces, up to a common factor."""
 
+import math
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,12 +24,14 @@ _PAIRS: dict[int, list[tuple[int, int, list[int]]]] = {
 def multipliers(normals: Array, excess: Sequence[float]) -> list[float]:
     """For a point that lies `excess` beyond the half-space of each real unit normal.
 
-    If they cannot be found, they are those for the first three half-spaces alone.
+    If they cannot be found, they are those for the first three half-spaces alone. They are all 0
+    if the point lies in every half-space, or if its distance from one has overflowed.
     """
     worst = max(excess)
-    if not worst > 0:
+    if not 0 < worst < math.inf:
         return [0.0] * len(excess)
-    excess = [each / worst for each in excess]
+    # The quotient overflows if `worst` is subnormal, and least squares needs finite numbers.
+    excess = [max(each / worst, -sys.float_info.max) for each in excess]
     if len(excess) <= 3:
         weights = _by_formula(normals.dot(normals.T).tolist(), excess)
         return weights or least_distance(normals, np.array(excess))[0].tolist()
