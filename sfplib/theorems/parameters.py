@@ -1,7 +1,9 @@
 """Put a method's parameters and the problem's sizes into a comparison, and decide it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from decimal import Context
 from fractions import Fraction
+from functools import partial
 from itertools import product
 
 from .formulas.trees import NORMS, Comparison, Tree, names, operation, sizes_in, substitute, varies
@@ -23,6 +25,12 @@ _NORM_INFLATION = Fraction(1, 10**14)
 _NEARLY_ZERO = Fraction(1, 10**200)
 # A float this close, relatively, to a fraction with such a denominator was meant as that fraction.
 _SIMPLE_DENOMINATOR, _FLOAT_ERROR = 1000, Fraction(1, 10**15)
+# A number that this many significant digits cannot write was computed, and has been rounded.
+_TYPED_DIGITS = 12
+# The relative error of such a number, with room for a difference such as 1 − μ to lose 3 digits.
+_COMPUTED_ERROR = Fraction(1, 10**13)
+
+_EQUAL_TO_ROUNDING = phrase("the two sides are equal up to rounding")
 
 _IN_WORDS = {
     "norm_A": phrase("norm of ", symbols("A", "A")),
@@ -32,12 +40,26 @@ _IN_WORDS = {
 
 
 def as_meant(tree: Tree) -> Tree:
-    """Read a float such as 1/3 as that fraction, so that rounding cannot put it inside a bound."""
-    if not isinstance(tree, Fraction):
-        return tree
-    simple = tree.limit_denominator(_SIMPLE_DENOMINATOR)
-    close = abs(simple - tree) < _FLOAT_ERROR * abs(tree)
-    return simple if simple.denominator > 1 and close else tree
+    """Read each float such as 1/3 as that fraction, so that rounding does not decide a verdict."""
+    return _with_numbers(tree, _simplest)
+
+
+def _with_numbers(tree: Tree, change: Callable[[Fraction], Fraction]) -> Tree:
+    """Apply `change` to each number of a schedule, whether alone, in a pair or in a formula."""
+    if isinstance(tree, tuple):
+        return (tree[0], *(_with_numbers(operand, change) for operand in tree[1:]))
+    return change(tree) if isinstance(tree, Fraction) else tree
+
+
+def _simplest(x: Fraction) -> Fraction:
+    simple = x.limit_denominator(_SIMPLE_DENOMINATOR)
+    return simple if abs(simple - x) < _FLOAT_ERROR * abs(x) else x
+
+
+def _perturbed(x: Fraction, error: Fraction) -> Fraction:
+    """`x` with this relative error if it was computed, and `x` itself if it is exact."""
+    typed = Context(prec=_TYPED_DIGITS).divide(x.numerator, x.denominator) == x
+    return x if typed or x.denominator <= _SIMPLE_DENOMINATOR else x * (1 + error)
 
 
 def sequences(values: Values) -> list[str]:
@@ -62,6 +84,19 @@ def fill(tree: Tree, values: Values) -> Tree:
 
 
 def decide_for(comparison: Comparison, values: Values, sizes: Sizes) -> Decision:
+    """Decide a comparison. A strict one fails if only a parameter's rounding makes it true."""
+    decision = _for_all_norms(comparison, values, sizes)
+    if decision.holds and comparison[0] in ("<", ">"):
+        for name, error in product(names(comparison), (-_COMPUTED_ERROR, _COMPUTED_ERROR)):
+            tree = _with_numbers(values.get(name), partial(_perturbed, error=error))
+            if tree != values.get(name):
+                nearby = _for_all_norms(comparison, {**values, name: tree}, sizes)
+                if nearby.holds is False:
+                    return Decision(False, (*decision.facts, _EQUAL_TO_ROUNDING))
+    return decision
+
+
+def _for_all_norms(comparison: Comparison, values: Values, sizes: Sizes) -> Decision:
     """Decide a comparison for these parameters, and for all norms within their bounds."""
     for name in names(comparison):
         if name in values and values[name] is None:
@@ -106,7 +141,7 @@ def decide_for(comparison: Comparison, values: Values, sizes: Sizes) -> Decision
         return middle._replace(start=latest([end.start for end in (middle, *near, *far)]))
     fails = all(end.holds is False for end in (middle, *far))
     if strict and fails and any(end.holds for end in near):
-        return Decision(False, (*middle.facts, phrase("the two sides are equal up to rounding")))
+        return Decision(False, (*middle.facts, _EQUAL_TO_ROUNDING))
     name = max(true_norms or norms, key=lambda name: known[name].upper - known[name].lower)
     doubt = phrase("the computed ", _IN_WORDS[name], " is not accurate enough to tell")
     if not far:

@@ -28,6 +28,7 @@ def sequence(
     size : callable, optional
         Gives a size of the problem, such as "norm_A". It is called only when a term needs it.
     """
+    value = _plain(value)
     tree = as_tree(value, name)
     if isinstance(tree, Fraction):
         constant = float(tree)
@@ -85,9 +86,15 @@ def as_tree(value: object, name: str) -> Tree:
     """Validate a schedule and return its tree, or None for a callable."""
     if callable(value):
         return None
+    value = _plain(value)
     if isinstance(value, tuple | list) and len(value) == 2:
         return ("pair", *(_single_tree(part, value, name) for part in value))
     return _single_tree(value, value, name)
+
+
+def _plain(value: Any) -> Any:
+    """An array of one number, or of a pair, as Python's own number or list."""
+    return value.tolist() if getattr(value, "shape", None) in ((), (2,)) else value
 
 
 def _single_tree(part: object, whole: object, name: str) -> Tree:

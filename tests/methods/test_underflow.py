@@ -39,6 +39,7 @@ def test_a_subnormal_miss_beside_half_spaces_with_room_to_spare():
     assert result.x == pytest.approx([3, 3, 0])
 
 
+@pytest.mark.filterwarnings("ignore::sfplib.ConditionWarning")  # some theorems need exact sets
 @pytest.mark.parametrize("name", METHODS)
 def test_small_cones_with_integer_data_crash_no_method(name):
     rng = np.random.default_rng(0)

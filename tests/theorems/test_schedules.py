@@ -88,7 +88,7 @@ def test_bad_values_are_refused_at_once(value, cause):
     assert not isinstance(value, str) or value[:40] in str(error.value)
 
 
-@pytest.mark.parametrize("value", [True, np.True_, 1j, None, (1, 2, 3), (1, (2, 3)), np.ones(2)])
+@pytest.mark.parametrize("value", [True, np.True_, 1j, None, (1, 2, 3), (1, (2, 3)), np.ones(3)])
 def test_wrong_types(value):
     with pytest.raises(TypeError, match="alpha must be a real number"):
         sequence(value, "alpha")
