@@ -78,7 +78,7 @@ def check(method: Any, problem: Any = None) -> Report:
         if isinstance(text, ByConstruction):
             rows[label] = Condition(True, text.statement, text.reason, 1)
         else:
-            condition = _read(method, label, text)
+            condition = as_meant(_read(method, label, text))
             values = _values(method, condition)
             rows[label] = _decide(text, condition, values, problem)
             used |= values

@@ -69,6 +69,12 @@ def test_a_closed_bound_allows_a_value_that_was_rounded_past_it():
     assert not sfp.check(sfp.InertialCQ(alpha=1 + 1e-13), PROBLEM).guaranteed
 
 
+def test_a_parameter_that_is_written_into_its_condition_is_read_in_the_same_way():
+    method = sfp.LinearizedDouglasRachford(beta="adaptive")
+    for upper, inside in (1, False), (0.7 + 0.2 + 0.1, False), (0.999, True):
+        assert verdicts(method, beta_bounds=(0.1, upper))[0] is inside
+
+
 def test_an_array_runs_as_the_pair_that_it_holds():
     problem = sfp.Problem([[1]], sfp.Box(), sfp.Point(1))
     steps = sfp.iterates(problem, sfp.CQ(np.array([0.5, 0.25])))
