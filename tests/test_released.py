@@ -9,6 +9,8 @@ import importlib
 import inspect
 import json
 import pickle
+import subprocess
+import sys
 from functools import reduce
 from pathlib import Path
 
@@ -19,6 +21,7 @@ import pytest
 import sfplib as sfp
 from sfplib import book, cli, examples
 from sfplib.job.diagnosis import diagnose
+from sfplib.moved import MOVED
 from sfplib.problem import Oracle
 
 RELEASED = Path(__file__).parent / "released"
@@ -183,3 +186,26 @@ def test_a_pickled_problem_with_every_kind_of_set_keeps_its_conflict():
 )
 def test_a_module_that_moved_keeps_its_earlier_path(path):
     assert find(path).__name__ == path.partition(":")[2]
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_an_earlier_path_is_the_present_module_and_an_attribute_of_its_package(old):
+    module = importlib.import_module(old)
+    assert module is importlib.import_module(MOVED[old])
+    assert module.__spec__.name == MOVED[old]
+    assert reduce(getattr, old.split(".")[1:], sfp) is module
+
+
+def test_an_earlier_path_works_as_the_first_import_of_a_program():
+    program = (
+        "import sfplib.norms; from sfplib.theorems import formula; "
+        "print(sfplib.norms.__name__, sfplib.scaling.__name__, formula.__name__)"
+    )
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    present = "problem.norms", "problem.scaling", "theorems.formulas.formula"
+    assert done.stdout.split() == [f"sfplib.{name}" for name in present], done.stderr
+
+
+def test_a_module_that_never_existed_is_still_missing():
+    with pytest.raises(ModuleNotFoundError, match=r"sfplib\.norm"):
+        importlib.import_module("sfplib.norm")
