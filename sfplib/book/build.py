@@ -36,6 +36,8 @@ def build(folder: Path) -> int:
         except NotebookFailed as failure:
             print(failure, file=sys.stderr)
             return 1
+        finally:
+            cache.db.dispose()  # Windows cannot delete a file that is open
         cached_config = Path(scratch, "_config.yml")
         cached_config.write_text(yaml.safe_dump(config), encoding="utf-8")
         return subprocess.run([*JUPYTER_BOOK, *BUILD, "--config", cached_config, folder]).returncode

@@ -2,8 +2,11 @@
 
 import runpy
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from types import SimpleNamespace
 
 import nbformat
+import psutil
 import pytest
 import yaml
 
@@ -86,3 +89,29 @@ def test_a_failed_refresh_keeps_the_stored_notebook(tmp_path):
 
 def test_the_chapters_that_start_first_exist():
     assert set(SLOWEST) <= {path.stem for path in ROOT.glob("chapters/*.ipynb")}
+
+
+class AsOnWindows(TemporaryDirectory):
+    """A temporary folder that cannot be deleted while this process has a file open in it."""
+
+    def cleanup(self):
+        for file in psutil.Process().open_files():
+            if Path(file.path).is_relative_to(Path(self.name).resolve()):
+                raise PermissionError(f"{file.path} is open")
+        super().cleanup()
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_the_cache_is_closed_before_its_folder_is_deleted(tmp_path, monkeypatch, fails):
+    def execute(paths, **_):
+        yield paths[0], nbformat.read(paths[0], as_version=4)
+        if fails:
+            raise NotebookFailed("The second chapter failed.")
+
+    (tmp_path / "_config.yml").write_text("title: Small\n")
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: one\n")
+    notebook(tmp_path / "one.ipynb", "pass")
+    monkeypatch.setattr("sfplib.book.build.TemporaryDirectory", AsOnWindows)
+    monkeypatch.setattr("sfplib.book.build.execute_all", execute)
+    monkeypatch.setattr("subprocess.run", lambda _: SimpleNamespace(returncode=0))
+    assert build(tmp_path) == int(fails)
