@@ -1,51 +1,60 @@
 """Share tasks among joblib's workers, and lose no finished result when one of them dies."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import as_completed
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from importlib import import_module
+from typing import Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
+#: Tasks by number.
+Tasks: TypeAlias = Mapping[int, Callable[[], T]]
+#: Each task's number with its result, or with the reason why no worker returned one.
+Outcomes: TypeAlias = Iterator[tuple[int, T | Exception]]
 
 
-def outcomes(tasks: Sequence[Callable[[], T]], n_jobs: int) -> Iterator[tuple[int, T | Exception]]:
-    """Yield each task's number with its result, or with the reason why no worker returned one.
+def outcomes(tasks: Tasks[T], n_jobs: int) -> Outcomes[T]:
+    """Yield the outcomes as the tasks finish, on the backend that the caller has configured.
 
-    A worker's death ends all of joblib's tasks, and does not say whose it was. So the tasks that
-    may have been running are run again one at a time, and only one that fails alone is given up.
+    A worker's death also ends tasks that did not cause it. So those that may have been affected
+    are run again one at a time, and only a task that fails alone is given up.
     """
+    from joblib.parallel import get_active_backend
+
+    backend, _ = get_active_backend()
+    if type(backend).__name__ == "DaskDistributedBackend":  # importing it would need Dask
+        return _on_dask(tasks, backend)
+    return _on_joblib(tasks, backend, n_jobs)
+
+
+def _on_joblib(tasks: Tasks[T], backend: Any, n_jobs: int) -> Outcomes[T]:
+    """A worker's death ends all of joblib's tasks, and joblib does not say whose worker it was."""
     from joblib import effective_n_jobs
 
     workers = effective_n_jobs(n_jobs)
-    waiting = dict(enumerate(tasks))
+    waiting = dict(tasks)
     while waiting:
         try:
-            for number, result in _share(dict(waiting), n_jobs):
+            for number, result in _share(dict(waiting), backend, n_jobs):
                 del waiting[number]
                 yield number, result
         except Exception:
             if workers == 1:  # no worker was involved
                 raise
             for number in list(waiting)[:workers]:
-                yield number, _alone(waiting.pop(number), n_jobs)
+                yield number, _alone(waiting.pop(number), backend, n_jobs)
 
 
-def _alone(task: Callable[[], T], n_jobs: int) -> T | Exception:
+def _alone(task: Callable[[], T], backend: Any, n_jobs: int) -> T | Exception:
     try:
-        ((_, result),) = _share({0: task}, n_jobs)
+        ((_, result),) = _share({0: task}, backend, n_jobs)
     except Exception as error:
         return error
     return result
 
 
-def _share(tasks: dict[int, Callable[[], T]], n_jobs: int) -> Iterator[tuple[int, T]]:
-    """Yield numbered results as they finish, on the backend that the caller has configured."""
+def _share(tasks: Tasks[T], backend: Any, n_jobs: int) -> Iterator[tuple[int, T]]:
     from joblib import Parallel, delayed
-    from joblib.parallel import BACKENDS, get_active_backend
+    from joblib.parallel import BACKENDS
 
-    backend, _ = get_active_backend()
-    if type(backend).__name__ == "DaskDistributedBackend":  # importing it would need Dask
-        yield from _share_on_dask(tasks, backend)
-        return
     options: dict[str, Any] = {}
     if isinstance(backend, BACKENDS["multiprocessing"]):
         # It cannot send a lambda, and waits for ever for a dead worker. Loky also uses local
@@ -58,14 +67,36 @@ def _share(tasks: dict[int, Callable[[], T]], n_jobs: int) -> Iterator[tuple[int
     yield from parallel(delayed(_numbered)(number, task) for number, task in tasks.items())
 
 
-def _share_on_dask(tasks: dict[int, Callable[[], T]], backend: Any) -> Iterator[tuple[int, T]]:
-    """Use the backend's client directly, as joblib waits for ever for a task that Dask gave up."""
-    with backend.client.get_executor(pure=False, **backend.submit_kwargs) as executor:
-        futures = [executor.submit(_numbered, number, task) for number, task in tasks.items()]
-        yield from (future.result() for future in as_completed(futures) if not future.exception())
-    for future in futures:
-        future.result()  # raises the first failure, now that all else is handed over
-
-
 def _numbered(number: int, task: Callable[[], T]) -> tuple[int, T]:
     return number, task()
+
+
+def _on_dask(tasks: Tasks[T], backend: Any) -> Outcomes[T]:
+    """Use the backend's client directly, as joblib waits for ever for a task that Dask gave up."""
+    failed = []
+    for number, outcome in _submit(tasks, backend):
+        if isinstance(outcome, Exception):
+            failed.append(number)
+        else:
+            yield number, outcome
+    for number in failed:
+        yield from _submit({number: tasks[number]}, backend)
+
+
+def _submit(tasks: Tasks[T], backend: Any) -> Outcomes[T]:
+    numbers = {}
+    try:
+        for number, task in tasks.items():
+            try:
+                future = backend.client.submit(task, **{"pure": False, **backend.submit_kwargs})
+                numbers[future] = number
+            except TypeError as error:  # the task cannot be pickled
+                yield number, error
+        for future in import_module("distributed").as_completed(numbers, loop=backend.client.loop):
+            try:
+                outcome = future.result()
+            except Exception as error:
+                outcome = error
+            yield numbers[future], outcome
+    finally:
+        backend.client.cancel(list(numbers))  # after Ctrl-C, the queued tasks must not start
