@@ -1,6 +1,8 @@
 """The deadline of the run in progress, which every long computation consults as it goes."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from time import perf_counter
 from typing import Any
@@ -8,6 +10,7 @@ from typing import Any
 from .arrays import as_number
 
 _DEADLINE = ContextVar("deadline", default=math.inf)
+_END_OF_WAITING = ContextVar("end_of_waiting", default=math.inf)
 
 
 class OutOfTime(Exception):
@@ -26,6 +29,15 @@ class Deadline:
     def __exit__(self, *_: object) -> None:
         _DEADLINE.reset(self._token)
 
+    @contextmanager
+    def for_waiting(self) -> Iterator[None]:
+        """Limit only `seconds_to_wait`, for work that must be finished even after the deadline."""
+        token = _END_OF_WAITING.set(self.when)
+        try:
+            yield
+        finally:
+            _END_OF_WAITING.reset(token)
+
 
 def as_seconds(time_limit: Any) -> float:
     """The argument `time_limit`, checked. None stands for no limit."""
@@ -37,6 +49,14 @@ def as_seconds(time_limit: Any) -> float:
 def seconds_left() -> float:
     """The time until the deadline in force, which is infinite if there is none."""
     return _DEADLINE.get() - perf_counter()
+
+
+def seconds_to_wait(overdue: float) -> float:
+    """How long to wait for a cluster's answer, which is overdue after `overdue` seconds.
+
+    The deadline in force ends any wait. That of `Deadline.for_waiting` ends only an overdue one.
+    """
+    return min(seconds_left(), max(_END_OF_WAITING.get() - perf_counter(), overdue))
 
 
 def check_time() -> None:

@@ -1,12 +1,21 @@
 """A Dask array as an operator. Its chunks stay on the workers, and only vectors travel."""
 
 import importlib
+import math
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
+from ..base.deadline import OutOfTime, seconds_to_wait
+
+# A product is overdue once it has taken this many times as long as the operator's fastest one,
+# and this many seconds more, which a scheduler may need for any task.
+_OVERDUE_FACTOR, _OVERDUE_SECONDS = 3, 0.5
+# Dask's timer may fire a tick early, and a tick on Windows is 16 ms.
+_TIMER_MARGIN = 0.05
 
 
 def is_dask(A: Any) -> bool:
@@ -14,8 +23,19 @@ def is_dask(A: Any) -> bool:
     return hasattr(A, "__dask_graph__") and A.__dask_graph__() is not None
 
 
+def holds_dask(A: Any) -> bool:
+    """Whether an operator is a Dask array, or has one among the `blocks` that it is made of."""
+    blocks = getattr(A, "blocks", ())
+    return isinstance(A, DaskOperator) or (
+        isinstance(blocks, list | tuple) and any(map(holds_dask, blocks))
+    )
+
+
 class DaskOperator(LinearOperator):
     """Products with a Dask array, in double precision, on the caller's current scheduler."""
+
+    #: The seconds of the fastest product so far.
+    _fastest = math.inf
 
     def __init__(self, given: Any, name: str) -> None:
         self.array = A = _dask_array().asarray(given)
@@ -32,10 +52,44 @@ class DaskOperator(LinearOperator):
         super().__init__(kind, A.shape)  # type: ignore[call-arg]
 
     def _matvec(self, x: Array) -> Array:
-        return _product(self.array, x.ravel())
+        return self._compute(_product(self.array, x.ravel()))
 
     def _rmatvec(self, y: Array) -> Array:
-        return _product(self.array.T, y.ravel().conj()).conj()
+        return self._compute(_product(self.array.T, y.ravel().conj())).conj()
+
+    def _compute(self, vector: Any) -> Array:
+        began = perf_counter()
+        seconds = seconds_to_wait(_OVERDUE_FACTOR * self._fastest + _OVERDUE_SECONDS)
+        client = _client(vector) if seconds < math.inf else None
+        result = vector.compute() if client is None else _wait(client.compute(vector), seconds)
+        self._fastest = min(self._fastest, perf_counter() - began)
+        return np.asarray(result)
+
+
+def _client(vector: Any) -> Any:
+    """The client of the cluster that would compute `vector`, or None if we cannot wait for it."""
+    scheduler = importlib.import_module("dask.base").get_scheduler(collections=[vector])
+    client = getattr(scheduler, "__self__", None)
+    if not hasattr(client, "submit"):
+        return None
+    try:
+        importlib.import_module("distributed").get_worker()
+    except ValueError:
+        return client
+    return None  # a task that waits keeps its worker's thread, which only Dask's compute frees
+
+
+def _wait(future: Any, seconds: float) -> Any:
+    """The result, unless it takes longer than `seconds`, as it may if no worker is free."""
+    end = perf_counter() + seconds
+    try:
+        return future.result(timeout=max(seconds, 0) + _TIMER_MARGIN)
+    except TimeoutError:
+        if perf_counter() < end:  # a task or a signal handler of the user's raised it
+            raise
+        raise OutOfTime from None
+    finally:
+        future.release()  # so that a product that is still queued never starts
 
 
 def _dask_array() -> Any:
@@ -43,13 +97,13 @@ def _dask_array() -> Any:
     return importlib.import_module("dask.array")
 
 
-def _product(A: Any, x: Array) -> Array:
-    """Ax, as one task for each chunk. Dask's own ``A @ x`` fails on SciPy's sparse chunks."""
+def _product(A: Any, x: Array) -> Any:
+    """Ax as a Dask array, with one task for each chunk. Dask's own ``A @ x`` fails on SciPy's sparse chunks."""
     da = _dask_array()
     pieces = da.from_array(x, chunks=(A.chunks[1],), name=False)
     meta = np.empty((0, 0), np.result_type(A.dtype, x))
     terms = da.blockwise(_times, "ij", A, "ij", pieces, "j", adjust_chunks={"j": 1}, meta=meta)
-    return np.asarray(terms.sum(axis=1).compute())
+    return terms.sum(axis=1)
 
 
 def _times(chunk: Any, piece: Array) -> Array:
