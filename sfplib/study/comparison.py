@@ -6,15 +6,19 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from copy import deepcopy
 from functools import partial
+from itertools import chain
 from numbers import Real
 from os import getpid
+from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..base.arrays import Array
+from ..base.arrays import Array, as_vector
+from ..base.deadline import Deadline, OutOfTime, as_seconds
 from ..methods.base import Method
 from ..problem import Problem
+from ..problem.dask_array import holds_dask
 from ..sets import Everything
 from ..solve import MAX_ITER, solve
 from ..solver.blocks import one_thread
@@ -27,9 +31,12 @@ if TYPE_CHECKING:
 
 NUMBERS = ("iterations", "applications", "seconds", "residual_C", "residual_Q", "step")
 COLUMNS = ("problem", "method", "status", *NUMBERS, "message", "counted")
-STARTS = ("x0", "previous")
+#: The options of `solve` that are points, and so may differ from one problem to the next.
+POINTS = ("x0", "previous", "nearest")
+NO_TIME_FOR_NORM = " The time ran out while ‖A‖ was computed for the method's theorem."
 
 _Metrics: TypeAlias = Mapping[str, Callable[[Any, Array], float]]
+_Run: TypeAlias = Callable[[], dict[str, Any]]
 
 
 def compare(
@@ -56,11 +63,15 @@ def compare(
         x, such as an error or a PSNR. If it raises or gives no real number, that cell is NaN,
         with a `RuntimeWarning` and the cause in the row's message.
     n_jobs : int
-        The number of joblib workers; -1 for all. Only ``seconds`` depends on it.
+        The number of joblib workers; -1 for all. Only ``seconds`` depends on it. A problem whose A
+        is a Dask array is run in this process, one method at a time, and the current Dask
+        scheduler shares out its products.
     progress : bool
         Show a progress bar over the runs.
     **solve_options
-        Passed to `solve`. ``x0`` and ``previous`` may also be dicts by problem name.
+        Passed to `solve`. ``x0``, ``previous`` and ``nearest`` may also be dicts by problem name.
+        ``time_limit`` applies to each run. A worker calls its own copy of ``stop`` and
+        ``callback``, so use ``n_jobs=1`` if they store anything.
 
     Returns
     -------
@@ -75,6 +86,10 @@ def compare(
     -----
     Parameters that no theorem covers give a `ConditionWarning`, as in `solve`. Where a theorem
     needs exact sets and a problem has a level set, the row's message says so instead.
+
+    Where a theorem needs ‖A‖, it is computed once for the problem, before the runs, so that no
+    method pays for it. If that takes longer than ``time_limit``, the run ends at its start with
+    the status ``"limit"``, as it does in `solve`.
     """
     import pandas as pd
     from tqdm import tqdm
@@ -83,24 +98,35 @@ def compare(
     _require(methods, "methods", Method | None, "CQ()")
     metrics = _checked(metrics)
     # A mistake that would spoil every row is raised instead.
-    shared = {key: value for key, value in solve_options.items() if key not in STARTS}
-    solve(Problem([[1]], Everything(), Everything()), budget=budget, **shared)
+    shared = {key: value for key, value in solve_options.items() if key not in POINTS}
+    solve(Problem([[1]], Everything(), Everything()), None, budget=budget, **shared)
+    seconds = as_seconds(shared.get("time_limit"))
     rows: list[dict[str, Any]] = []
-    runs, remarks = [], []
+    remarks: list[str] = []
+    # Only this process is connected to the cluster that holds a Dask array.
+    here: dict[int, _Run] = {}
+    anywhere: dict[int, _Run] = {}
     failures: dict[str, str] = {}
     for name, problem in problems.items():
-        options = shared | {key: _start(solve_options.get(key), key, name) for key in STARTS}
+        options = shared | {key: _point(solve_options.get(key), key, name) for key in POINTS}
         if budget is not None:  # a method may make an update for each block's share of a product
             updates = budget * len(problem.set_Q.parts())
             options = {"budget": budget, "max_iter": max(updates, MAX_ITER)} | options
+        runs = here if holds_dask(problem.A) else anywhere
         for label, method in methods.items():
+            try:
+                with Deadline(perf_counter() + seconds):
+                    remark, own = _review(method, problem), options
+            except OutOfTime:  # the run would spend all its time on the same norm again
+                remark, own = NO_TIME_FOR_NORM, options | {"time_limit": 0}
+            runs[len(rows)] = partial(_run, problem, method, own, getpid(), bool(metrics))
             rows.append({"problem": name, "method": label})
-            runs.append(partial(_run, problem, method, options, getpid(), bool(metrics)))
-            remarks.append(_review(method, problem))
+            remarks.append(remark)
 
     # Each run enters this context too. Threads share it, and would leave it in any order.
-    with _quiet_and_serial(), tqdm(total=len(runs), disable=not progress) as bar:
-        for number, outcome in outcomes(runs, n_jobs):
+    with _quiet_and_serial(), tqdm(total=len(rows), disable=not progress) as bar:
+        local = ((number, run()) for number, run in here.items())
+        for number, outcome in chain(outcomes(anywhere, n_jobs), local):
             if isinstance(outcome, Exception):
                 outcome = _error(outcome, "The worker died, or could not be sent the run. ")
             row = rows[number]
@@ -202,7 +228,12 @@ def _require(named: Any, argument: str, kind: Any, example: str) -> None:
             raise TypeError(f"{argument}[{name!r}] must be like {example}, but is {value!r:.60}.")
 
 
-def _start(given: Any, key: str, name: Hashable) -> Any:
-    if isinstance(given, Mapping) and name not in given:
+def _point(given: Any, key: str, name: Hashable) -> Any:
+    """The value of the option `key` for the problem `name`."""
+    if not isinstance(given, Mapping):
+        if given is not None:
+            as_vector(given, key)  # what is no vector would spoil every row
+        return given
+    if name not in given:
         raise ValueError(f"{key} has no entry for the problem {name!r}. Use None for the default.")
-    return given[name] if isinstance(given, Mapping) else given
+    return given[name]
