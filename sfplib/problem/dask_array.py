@@ -98,7 +98,7 @@ def _dask_array() -> Any:
 
 
 def _product(A: Any, x: Array) -> Any:
-    """Ax as a Dask array, with one task for each chunk. Dask's own ``A @ x`` fails on SciPy's sparse chunks."""
+    """Ax, not yet computed. Dask's own ``A @ x`` fails on SciPy's sparse chunks."""
     da = _dask_array()
     pieces = da.from_array(x, chunks=(A.chunks[1],), name=False)
     meta = np.empty((0, 0), np.result_type(A.dtype, x))
