@@ -122,6 +122,19 @@ def test_a_wrong_parameter_stops_the_run(run, parameters, message):
         run("inertial-armijo", **parameters)
 
 
+@pytest.mark.parametrize("name", ["InertialCQ", "FISTA"])
+def test_a_readers_method_may_have_the_name_of_one_of_ours(tmp_path, name):
+    source = (CHAPTERS / "your-method.ipynb").read_text(encoding="utf-8")
+    copy = tmp_path / "copy.ipynb"
+    copy.write_text(source.replace("ViscosityCQ", name), encoding="utf-8")
+    # With this weight the iterate stays at 0, so the reader's method solves nothing.
+    parameters = {"alpha": 1, "kappa": 0, "seeds": 1, "families": ["lasso"], "output": "paper"}
+    papermill.execute_notebook(copy, None, parameters, progress_bar=False, cwd=tmp_path)
+    table = (tmp_path / "paper/table.tex").read_text(encoding="utf-8")
+    assert f"\n{name} & 0 & " in table
+    assert f"\n{name} (sfplib) & " in table
+
+
 def test_a_readers_own_files(run):
     name = "A <b>$1$.CSV"
     Path(name).write_text("x;y\r\n1,5;0,5\r\n0,25;2\r\n1;1\r\n", encoding="utf-16")
