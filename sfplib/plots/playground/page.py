@@ -132,13 +132,16 @@ def _plane(problem: Problem, starts: Any) -> figure:
 
 
 def _history(longest: int, highest: float) -> figure:
+    axes: dict[str, Any] = {  # the type hints of Bokeh 3.9 lack these options
+        "x_axis_label": "iteration",
+        "y_axis_label": "larger of dist(x, C), dist(Ax, Q)",
+        "y_axis_type": "log",
+    }
     return figure(
         title="The residual",
-        x_axis_label="iteration",
-        y_axis_label="larger of dist(x, C), dist(Ax, Q)",
         x_range=Range1d(start=-0.02 * longest, end=1.02 * longest),
         y_range=Range1d(start=FLOOR / 2, end=5 * max(highest, 1)),
-        y_axis_type="log",
+        **axes,
         **PICTURE,
     )
 
