@@ -48,7 +48,7 @@ $(READY): requirements.txt pyproject.toml
 	$(install)
 
 define install
-@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed. Try: make PYTHON=python3.11")'
+@$(PYTHON) -c 'import sys; sys.exit(0 if (3, 11) <= sys.version_info[:2] <= (3, 14) else "The pinned packages need Python 3.11 to 3.14, and this is %d.%d. Try: make PYTHON=python3.14" % sys.version_info[:2])'
 $(PYTHON) -m venv $(@D)
 $(@D)/bin/python -m pip install --quiet --requirement $<
 $(@D)/bin/python -m pip install --quiet --no-deps --editable .

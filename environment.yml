@@ -1,8 +1,8 @@
-# Untested with conda. It only provides Python; the pins are those of requirements.txt.
+# Conda provides only Python, in a version for which every pin of requirements.txt has a wheel.
 name: sfplib
 channels: [conda-forge]
 dependencies:
-  - python>=3.11
+  - python>=3.11,<3.15
   - pip
   - pip:
       - -r requirements.txt
