@@ -109,4 +109,8 @@ def _product(A: Any, x: Array) -> Any:
 def _times(chunk: Any, piece: Array) -> Array:
     if np.ma.is_masked(chunk):
         raise ValueError("The Dask array has masked entries. Fill them in first.")
+    # Dask delivers arrays at odd addresses now and then, where numpy sums in another order.
+    chunk, piece = (
+        np.require(v, requirements="A") if isinstance(v, np.ndarray) else v for v in (chunk, piece)
+    )
     return np.asarray(chunk @ piece).reshape(-1, 1)
