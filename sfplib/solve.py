@@ -24,11 +24,12 @@ from .solver.nonconvex.named import WatchedSearch
 from .solver.nonconvex.search import NonconvexSearch
 from .solver.tolerant import TolerantSearch
 from .theorems.runs import warn_if_broken
-from .verdict.status import Verdict, verdict
+from .verdict.status import Finding, Verdict, verdict
 from .verdict.tolerance import DEFAULT_RTOL, Measured, Tolerance
 
 HISTORY = ("residual_C", "residual_Q", "step", "applications", "seconds")
 MAX_ITER = 10_000
+NO_ANSWER = "The cluster did not return a product in time. Check that it has a free worker."
 
 _Hook: TypeAlias = Callable[[State], object] | None
 
@@ -128,16 +129,19 @@ def solve(
         _function(stop, "stop"),
         _function(callback, "callback"),
     )
-    tolerance = Tolerance.of(
-        Oracle(problem), x if anchor is None or x.any() else anchor, rtol, atol
-    )
 
     # Overflow is reported as the status "diverged", not as a stream of warnings.
     with np.errstate(all="ignore"):
         if method is not None:
             with suppress(OutOfTime), rules.deadline:  # the check may need ‖A‖
                 warn_if_broken(_method(method), problem)
-        search = _search(tolerance, method, x, before, anchor, compromise)
+        try:
+            with rules.deadline.for_waiting():
+                scale = x if anchor is None or x.any() else anchor
+                tolerance = Tolerance.of(Oracle(problem), scale, rtol, atol)
+                search = _search(tolerance, method, x, before, anchor, compromise)
+        except OutOfTime:
+            return _never_started(x, method, perf_counter() - began)
         return _run(search, rules, progress)
 
 
@@ -176,7 +180,7 @@ def decide(tolerance: Tolerance, seconds: float) -> Result:
 def _run(search: Search, rules: _Rules, progress: bool) -> Result:
     with closing(search), _progress_bar(progress, rules.max_iter, search.name) as show:
         run = _iterate(search, rules, show)
-    return _conclude(search, run)
+    return _conclude(search, run, rules.deadline)
 
 
 def _search(
@@ -253,11 +257,16 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
     return run
 
 
-def _conclude(search: Search, run: _Run) -> Result:
+def _conclude(search: Search, run: _Run, deadline: Deadline) -> Result:
     """Give the run its status, and say in words what happened and what to do next."""
-    point, iterations = run.point, len(run.rows) - 1
-    found, tolerance = search.verdict(point, run.ending == "stopped"), search.tolerance
-    final = verdict(tolerance, point, found, run.ending)
+    point, iterations, tolerance = run.point, len(run.rows) - 1, search.tolerance
+    try:
+        with deadline.for_waiting():
+            found = search.verdict(point, run.ending == "stopped")
+            final = verdict(tolerance, point, found, run.ending)
+    except OutOfTime:
+        found, final = Finding(solved=False, remark=NO_ANSWER), Verdict("limit", 0.0, 0.0)
+        run = replace(run, limit="time_limit")
     residuals = _residuals(tolerance, point, final)
     if found.certificate:
         message = explain(found.certificate, point.residual_Q, search.oracle.problem.names)
@@ -288,6 +297,24 @@ def _conclude(search: Search, run: _Run) -> Result:
         certificate=found.certificate,
         counted=search.oracle.A.complete,
         remark=found.remark,
+    )
+
+
+def _never_started(x: Array, method: Method | None, seconds: float) -> Result:
+    """The result when not even the start could be measured in time."""
+    row = math.nan, math.nan, math.nan, 0, seconds
+    return Result(
+        x=x,
+        status="limit",
+        message=f"Reached time_limit before the first update. {NO_ANSWER}",
+        method="" if method is None else type(method).__name__,
+        iterations=0,
+        applications=0,
+        residual_C=math.nan,
+        residual_Q=math.nan,
+        tolerance_C=math.nan,
+        tolerance_Q=math.nan,
+        history={name: np.array([value]) for name, value in zip(HISTORY, row, strict=True)},
     )
 
 

@@ -49,7 +49,8 @@ class Prover:
     def tolerance(self) -> Tolerance:
         """The tolerance that `solve` applies to the whole problem."""
         origin = self.problem.as_point(0, "x")
-        return Tolerance.of(Oracle(self.problem), origin, self.rtol, self.atol)
+        with Deadline(math.inf):  # as in `solve`, its few products are made even with no time left
+            return Tolerance.of(Oracle(self.problem), origin, self.rtol, self.atol)
 
     def solve(self, part: Relaxed | None = None) -> Result:
         """The default solver's run on the problem or on a part of it, up to its first proof."""

@@ -21,6 +21,9 @@ INFINITE = 1e20
 #: No length above this is taken for a rounded zero, however large the other numbers are. Scale
 #: alone cannot tell −10⁻¹⁶ beside 1 from −1 beside 10¹⁶, but only the first is common.
 LARGEST_ZERO = 1e-4
+#: Only a bound above this share of the typical one shows the unit of its row or column. The rounded
+#: zeros of public test problems reach 10⁻¹¹, and would otherwise pass for very small units.
+CLEARLY_NONZERO = 1e-10
 #: This many numbers are enough for a median.
 SAMPLE = 1000
 #: Rows, or columns, whose norms are within this factor of each other are taken to share one unit.
@@ -83,7 +86,7 @@ class Units:
 
     def rounded_zero(self, epsilon: float) -> Array:
         """For each row, the largest number that is read as zero in data with this spacing."""
-        zero = self._zero_as_given(epsilon)
+        zero = self._small_in_rows(_zero_share(epsilon))
         if not self.mixed:
             return zero
         # Halfway, in digits, between the row's own size and its rounding. A row that no bound gives
@@ -92,11 +95,13 @@ class Units:
         own = np.where(own > 0, own, own[own > 0].min(initial=np.inf))
         return np.asarray(np.minimum(zero, epsilon**0.5 * own))
 
-    def _zero_as_given(self, epsilon: float) -> Array:
-        """The rounding of a typical bound, or of the row's terms at a typical x if that is less."""
-        share = _zero_share(epsilon)
-        length = min(share * self._typical_length, LARGEST_ZERO)
-        return np.minimum(length * self._borrowed_norms, share * self._typical_bound)
+    def _small_in_rows(self, share: float) -> Array:
+        """This share of a typical bound, or of each row's terms at a typical x if that is less."""
+        terms = self._small_length(share) * self._borrowed_norms
+        return np.minimum(terms, share * self._typical_bound)
+
+    def _small_length(self, share: float) -> float:
+        return min(share * self._typical_length, LARGEST_ZERO)
 
     @cached_property
     def _borrowed_norms(self) -> Array:
@@ -136,9 +141,9 @@ class Units:
     @cached_property
     def _tied(self) -> Sizes:
         """The sizes that follow from the bounds that cannot be rounded zeros; 0 where none does."""
-        (C, Q), epsilon = self._bounds, self._problem.epsilon
-        zero_C = min(_zero_share(epsilon) * self._typical_length, LARGEST_ZERO)
-        return self._pass_on(_least(Q, self._zero_as_given(epsilon)), _least(C, zero_C))
+        (C, Q), share = self._bounds, max(CLEARLY_NONZERO, _zero_share(self._problem.epsilon))
+        rows = _least(Q, self._small_in_rows(share))
+        return self._pass_on(rows, _least(C, self._small_length(share)))
 
     def _pass_on(self, rows: Array, own: Array) -> Sizes:
         """Extend the sizes of some `rows`, and of some columns, to those that A connects with them.

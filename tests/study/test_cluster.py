@@ -12,7 +12,7 @@ import pytest
 from distributed import Client, Event, Queue
 
 import sfplib as sfp
-from sfplib.base.deadline import Deadline, OutOfTime
+from sfplib.base.deadline import Deadline
 
 pytestmark = pytest.mark.slow
 
@@ -124,12 +124,21 @@ def test_ctrl_c_cancels_the_queued_runs(client):
     assert begun.qsize() <= 2
 
 
-def test_a_deadline_ends_the_wait_for_a_free_worker(client, occupy):
-    operator = sfp.Problem(chunked(), *SETS).A
+@pytest.mark.parametrize("method", [None, sfp.CQ(), sfp.AdaptiveCQ()], ids=repr)
+def test_time_limit_ends_the_wait_for_a_free_worker_at_the_start(client, occupy, method):
+    problem = sfp.Problem(chunked(), *SETS)
     occupy()
-    for limit in Deadline(0), Deadline(0).for_waiting():
-        with pytest.raises(OutOfTime), limit:
-            operator @ np.ones(6)
+    result = sfp.solve(problem, method, time_limit=0.1)
+    assert (result.status, result.iterations) == ("limit", 0)
+    assert "free worker" in result.message
+
+
+@pytest.mark.parametrize("method", [None, sfp.AdaptiveCQ()], ids=repr)
+def test_time_limit_ends_the_wait_for_a_free_worker_during_a_run(client, occupy, method):
+    problem = sfp.Problem(chunked(), *SETS)
+    result = sfp.solve(problem, method, time_limit=2, callback=lambda _: occupy())
+    assert result.status == "limit"
+    assert "time_limit" in result.message
 
 
 def test_a_product_that_is_not_overdue_is_finished_after_the_deadline(client, monkeypatch):
