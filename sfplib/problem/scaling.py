@@ -34,6 +34,13 @@ def row_norms(
     return _roots(squares, A, w)
 
 
+def row_errors(A: Operator, forward: Callable[[Array], Array]) -> Array:
+    """The rounding error of each row in a product with a random u, as A(3u)/3 − Au shows it."""
+    rng = np.random.default_rng(0)
+    probes = (probe(rng, A.shape[1], A) for _ in range(PROBES))
+    return _root_mean_square(forward(3 * u) / 3 - forward(u) for u in probes)
+
+
 def column_norms(A: Operator, adjoint: Callable[[Array], Array], weights: Array) -> Array:
     """The norm of each column, once the rows are multiplied by `weights`."""
     if isinstance(A, LinearOperator | np.ndarray):

@@ -95,7 +95,7 @@ class Tolerance:
 
     def on_copy(self, oracle: Oracle) -> "Tolerance":
         """The same tolerance, measured on an explicit copy of a matrix-free problem."""
-        return replace(self, oracle=oracle, units=Units(oracle, self.scale_C))
+        return replace(self, oracle=oracle, units=Units(oracle, self.scale_C, self.units))
 
     def on_part(self, part: Problem, rows: Array) -> "Tolerance":
         """The tolerance for a problem that has only these `rows`, and perhaps fewer bounds."""

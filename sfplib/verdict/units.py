@@ -11,9 +11,9 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array, norm
-from ..base.rounding import SUM_ERROR, data_error
+from ..base.rounding import DOUBLE, SUM_ERROR, data_error
 from ..problem import Oracle
-from ..problem.scaling import column_norms, row_norms
+from ..problem.scaling import column_norms, row_errors, row_norms
 from ..sets import ConvexSet
 
 #: A bound this large stands for infinity, as it does in HiGHS and CPLEX.
@@ -28,6 +28,8 @@ CLEARLY_NONZERO = 1e-10
 SAMPLE = 1000
 #: Rows, or columns, whose norms are within this factor of each other are taken to share one unit.
 ONE_UNIT = 100
+#: The same factor for the rows of an operator. It is larger, since each measurement costs products.
+ONE_UNIT_OF_OPERATOR = 1e4
 #: A size is passed on through at most this many rows. Each step takes two passes over A.
 SWEEPS = 10
 
@@ -42,22 +44,43 @@ class Sizes(NamedTuple):
 class Units:
     """Measurements of the oracle's problem, each made when it is first needed.
 
-    `forced` is the length that the data force on x, if that is known.
+    `forced` is the length that the data force on x, if that is known. If the problem is the
+    explicit copy of an operator, `original` holds that operator's units.
     """
 
-    def __init__(self, oracle: Oracle, forced: float = 0.0) -> None:
-        self._oracle, self._problem, self._forced = oracle, oracle.problem, forced
+    def __init__(
+        self, oracle: Oracle, forced: float = 0.0, original: "Units | None" = None
+    ) -> None:
+        self._oracle, self._problem = oracle, oracle.problem
+        self._forced, self._original = forced, original
 
     @cached_property
     def row_norms(self) -> Array:
-        """The norm of each row, or an estimate."""
+        """The norm of each row, or an estimate. It is never less than the row's rounding shows."""
+        return np.asarray(np.maximum(self._plain_norms, (self._original or self)._hidden_norms))
+
+    @cached_property
+    def _plain_norms(self) -> Array:
         return row_norms(self._problem.A, self._oracle.A.forward)
 
     @cached_property
+    def _hidden_norms(self) -> Array | float:
+        """The size of the terms that cancel inside an operator, in rows where they do.
+
+        A product by FFT has the rounding error of its largest row in every row. A row that holds
+        only that error must not pass for a row in a very small unit.
+        """
+        A, norms = self._problem.A, self._plain_norms
+        if not isinstance(A, LinearOperator) or _spread(norms) <= ONE_UNIT_OF_OPERATOR:
+            return 0.0
+        hidden = np.minimum(row_errors(A, self._oracle.A.forward) / DOUBLE, norms.max())
+        return np.where(hidden > ONE_UNIT * norms, hidden, 0.0)
+
+    @cached_property
     def mixed(self) -> bool:
-        """Whether A is a matrix whose rows, or whose columns, seem to be in different units."""
+        """Whether the rows of A, or the columns of a matrix, seem to be in different units."""
         if isinstance(self._problem.A, LinearOperator):
-            return False
+            return _spread(self.row_norms) > ONE_UNIT_OF_OPERATOR
         spreads = _spread(self.row_norms), _spread(self._column_norms(np.ones(self.row_norms.size)))
         return max(spreads) > ONE_UNIT
 
