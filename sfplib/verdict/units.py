@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array, norm
-from ..base.rounding import DOUBLE, SUM_ERROR, data_error
+from ..base.rounding import DOUBLE, ROW_ERROR, SUM_ERROR, data_error
 from ..problem import Oracle
 from ..problem.scaling import column_norms, row_errors, row_norms
 from ..sets import ConvexSet
@@ -57,7 +57,7 @@ class Units:
     @cached_property
     def row_norms(self) -> Array:
         """The norm of each row, or an estimate. It is never less than the row's rounding shows."""
-        return np.asarray(np.maximum(self._plain_norms, (self._original or self)._hidden_norms))
+        return np.asarray(np.maximum(self._plain_norms, self._hidden_norms))
 
     @cached_property
     def _plain_norms(self) -> Array:
@@ -70,6 +70,8 @@ class Units:
         A product by FFT has the rounding error of its largest row in every row. A row that holds
         only that error must not pass for a row in a very small unit.
         """
+        if self._original is not None:
+            return self._original._hidden_norms
         A, norms = self._problem.A, self._plain_norms
         if not isinstance(A, LinearOperator) or _spread(norms) <= ONE_UNIT_OF_OPERATOR:
             return 0.0
@@ -110,13 +112,14 @@ class Units:
     def rounded_zero(self, epsilon: float) -> Array:
         """For each row, the largest number that is read as zero in data with this spacing."""
         zero = self._small_in_rows(_zero_share(epsilon))
-        if not self.mixed:
-            return zero
-        # Halfway, in digits, between the row's own size and its rounding. A row that no bound gives
-        # a size might be in the smallest unit that any row has.
-        own = self._tied.rows
-        own = np.where(own > 0, own, own[own > 0].min(initial=np.inf))
-        return np.asarray(np.minimum(zero, epsilon**0.5 * own))
+        if self.mixed:
+            # Halfway, in digits, between the row's own size and its rounding. A row that no bound
+            # gives a size might be in the smallest unit that any row has.
+            own = self._tied.rows
+            own = np.where(own > 0, own, own[own > 0].min(initial=np.inf))
+            zero = np.minimum(zero, epsilon**0.5 * own)
+        entry = self._forced / self._problem.shape[1] ** 0.5
+        return np.asarray(np.maximum(zero, ROW_ERROR * self._hidden_norms * entry))
 
     def _small_in_rows(self, share: float) -> Array:
         """This share of a typical bound, or of each row's terms at a typical x if that is less."""
