@@ -15,7 +15,7 @@ from ..verdict.tolerance import Grade, Measured, Tolerance
 from .engines.stall import OFFER_EVERY
 from .explicit import explicit, worth_making_explicit
 from .judging.judge import Judge, Phase
-from .judging.local import around_the_misses
+from .judging.local import around_the_misses, unreachable_row
 from .race import Runner, next_up
 from .structure import Structure
 from .table import TABLE, Row
@@ -176,11 +176,15 @@ class DefaultSearch:
         return self.judge.consider(offer)
 
     def _look_closer(self) -> None:
-        """Before a large problem passes as solved, decide the part around its misses exactly."""
+        """Before a large problem passes as solved, test each row, and the part around misses."""
         judge = self.judge
         if judge.phase is not Phase.SOLVED or judge.grade >= Grade.ALLOWED:
             return
-        if self.structure.thorough or not (found := around_the_misses(judge.structure, judge.best)):
+        if self.structure.thorough:
+            return
+        if (ray := unreachable_row(judge.structure, judge.best)) is not None:
+            judge.consider(Offer(None, ray))
+        if judge.proof or not (found := around_the_misses(judge.structure, judge.best)):
             return
         part, rows, columns = found
         x = judge.best.x[columns]

@@ -29,7 +29,7 @@ SAMPLE = 1000
 #: Rows, or columns, whose norms are within this factor of each other are taken to share one unit.
 ONE_UNIT = 100
 #: The same factor for the rows of an operator. It is larger, since each measurement costs products.
-ONE_UNIT_OF_OPERATOR = 1e4
+ONE_UNIT_OF_OPERATOR = 1e3
 #: A size is passed on through at most this many rows. Each step takes two passes over A.
 SWEEPS = 10
 
@@ -76,7 +76,11 @@ class Units:
         if not isinstance(A, LinearOperator) or _spread(norms) <= ONE_UNIT_OF_OPERATOR:
             return 0.0
         hidden = np.minimum(row_errors(A, self._oracle.A.forward) / DOUBLE, norms.max())
-        return np.where(hidden > ONE_UNIT * norms, hidden, 0.0)
+        noisy = hidden > ONE_UNIT * norms
+        typical = (
+            np.median(hidden[noisy]) if noisy.any() else 0.0
+        )  # one estimate may be far too low
+        return np.where(noisy, np.maximum(hidden, typical), 0.0)
 
     @cached_property
     def mixed(self) -> bool:

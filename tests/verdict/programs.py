@@ -67,4 +67,7 @@ def _around(rng, centre, open_ends):
 
 def _support(bounds, weights):
     """The most that `weights` @ v can be for v within `bounds`."""
-    return weights[weights > 0] @ bounds[1, weights > 0] + weights[weights < 0] @ bounds[0, weights < 0]
+    return (
+        weights[weights > 0] @ bounds[1, weights > 0]
+        + weights[weights < 0] @ bounds[0, weights < 0]
+    )

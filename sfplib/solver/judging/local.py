@@ -1,12 +1,14 @@
-"""The part of a large problem around its worst misses, which is small enough to decide exactly.
+"""Exact tests of the parts of a large problem where a small conflict is most likely to hide.
 
-Leaving out rows only relaxes a problem, so a conflict in the part is a conflict in the whole.
+Leaving out rows only relaxes a problem, so a conflict in a part is a conflict in the whole.
 """
 
 import numpy as np
+import scipy.sparse
 
 from ...base.arrays import Array
 from ...problem import Problem
+from ...problem.scaling import row_sums
 from ...sets import Box
 from ...verdict.tolerance import Measured
 from ..structure import Structure
@@ -15,6 +17,26 @@ from ..structure import Structure
 SEEDS, ENTRIES = 20, 3000
 #: With more entries than this in a row, the seeds would leave no room for their neighbours.
 LONGEST = 50
+#: This many columns of a dense matrix show of nearly every row that it can be met.
+FIRST_COLUMNS = 32
+
+
+def unreachable_row(s: Structure, point: Measured) -> Array | None:
+    """Between boxes: the Farkas vector of a row that no move of x within C can meet."""
+    if s.boxes is None:
+        return None
+    A, excess = s.problem.A, s.problem.set_Q.excess(point.Ax)
+    moves, rows = point.x - s.boxes[0], np.flatnonzero(excess)
+    for block in (A[:, :FIRST_COLUMNS], A) if isinstance(A, np.ndarray) else (A,):
+        B = scipy.sparse.csr_array(block[rows])
+        slopes = B.data * np.repeat(np.sign(excess[rows]), np.diff(B.indptr))
+        gains = np.where(slopes != 0, slopes * moves[(slopes < 0).astype(int), B.indices], 0.0)
+        left = np.abs(excess[rows]) - row_sums(B, gains)
+        rows, left = rows[left > 0], left[left > 0]
+        if not rows.size:
+            return None
+    i = rows[np.argmax(left * s.row_weights[rows])]
+    return np.where(np.arange(s.rows) == i, np.sign(excess), 0.0)
 
 
 def around_the_misses(s: Structure, point: Measured) -> tuple[Problem, Array, Array] | None:
