@@ -56,7 +56,8 @@ def test_no_start_unit_or_huge_bound_makes_an_impossible_problem_solved(unit, st
     Q = sfp.Box(np.array([1, -1e30]) * unit, np.array([1e30, 0.99]) * unit)
     problem = sfp.Problem([[1, -1], [1, -1]], sfp.Everything(), Q)
     result = sfp.solve(problem, method, x0=start * unit, max_iter=200)
-    assert result.status in ("limit", "infeasible")
+    # From 10⁹ along the null space of A, a proof cannot reach far enough beyond x to be trusted.
+    assert result.status == ("limit" if method or start == 1e9 else "infeasible")
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e9])

@@ -159,6 +159,7 @@ class TolerantSearch(Search):
         if not self._compromise:
             said.append("The compromise was not sought, so x is only the best point so far.")
         said += remarks.small_conflict(self.tolerance, point, proof)
+        said += remarks.tiny_row(self.tolerance, proof)
         if self._anchor is not None:
             said.append("As there is no solution, nearest was ignored.")
         return Finding(solved=False, certificate=proof, remark=" ".join(said))

@@ -5,7 +5,7 @@ from decimal import ROUND_UP, Context
 import numpy as np
 
 from ..base.arrays import Array, norm
-from ..base.rounding import DOUBLE, SPACINGS
+from ..base.rounding import DOUBLE, SPACINGS, SUM_ERROR
 from ..certificate import Certificate
 from ..problem import Problem
 from . import misses
@@ -75,3 +75,16 @@ def small_conflict(tolerance: Tolerance, point: Measured, proof: Certificate) ->
     atol = float(Context(2, ROUND_UP).create_decimal(most * (1 + SMALL_CONFLICT)))
     accepted = f"atol={atol:.2g} would accept it"
     return [f"The conflict is small beside the numbers in it, {rounded}: {accepted}."]
+
+
+def tiny_row(tolerance: Tolerance, proof: Certificate) -> list[str]:
+    """A warning if the proof rests on a row that may hold nothing but rounding errors."""
+    norms = tolerance.units.row_norms
+    tiny = proof.rows[(norms[proof.rows] > 0) & (norms[proof.rows] < SUM_ERROR * norms.max())]
+    if not tiny.size:
+        return []
+    row = tolerance.problem.names.list_rows(tiny[:1])
+    return [
+        f"{row[0].upper()}{row[1:]} has far smaller entries than other rows, and was taken to be "
+        "in a small unit. If those entries are only rounding errors, set them to zero."
+    ]

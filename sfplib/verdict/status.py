@@ -10,9 +10,9 @@ from ..result import Status
 from . import misses
 from .tolerance import Measured, Tolerance
 
-#: The tolerance reported with a proof is at most this share of the residual, so that the two differ
-#: when they are printed.
-BELOW_A_PROOF = 0.5
+#: The tolerance reported for a rejected point is at most this share of the residual, so that the
+#: two differ when they are printed.
+BELOW_RESIDUAL = 0.5
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,12 @@ def verdict(tolerance: Tolerance, point: Measured, found: Finding, ending: Statu
     if point.residual_C > C or point.residual_Q > Q:
         return Verdict(status, C, Q)
     share_C, share_Q = _shares_allowed(tolerance, point)
-    if found.certificate and point.residual_Q:
-        share_Q = min(share_Q, BELOW_A_PROOF)
-    elif found.certificate:
-        share_C = min(share_C, BELOW_A_PROOF)
+    # A proof, or a set that is not convex, can reject a point however small its residuals are.
+    if found.certificate or not tolerance.problem.convex:
+        if point.residual_Q:
+            share_Q = min(share_Q, BELOW_RESIDUAL)
+        else:
+            share_C = min(share_C, BELOW_RESIDUAL)
     return Verdict(
         status,
         share_C * point.residual_C if share_C < 1 else C,

@@ -62,7 +62,7 @@ def test_each_constraint_has_its_own_tolerance_under_a_named_method():
         {"large": ([[1e8, 0]], sfp.Point(1e8)), "small": ([[0, 1]], sfp.Point(1))}
     )
     result = sfp.solve(problem, sfp.CQ(), max_iter=50)
-    assert result.residual_Q < result.tolerance_Q  # the norms alone would pass
+    assert result.tolerance_Q < result.residual_Q < 1e-6 * 1e8  # the norms alone would pass
     assert result.status == "limit"
     assert "'small' is missed by 1 " in result.message
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 import sfplib as sfp
@@ -30,7 +30,8 @@ def test_the_conflict_and_the_compromise_are_reported():
 
 
 def test_a_solved_problem_has_no_certificate():
-    assert sfp.solve(conflict(2)).certificate is None
+    result = sfp.solve(conflict(2))
+    assert (result.status, result.certificate) == ("solved", None)
 
 
 def test_it_fails_for_another_problem_or_when_altered():
@@ -135,12 +136,15 @@ def touching(seed):
     return A, a, a @ z, sfp.Ball(A @ z + y / 4, np.linalg.norm(y / 4) * (1 + 1e-6))
 
 
-@given(st.integers(0, 10**6), st.booleans())
-def test_the_rounding_of_a_users_code_is_allowed_for(seed, level_set):
-    A, a, b, Q = touching(seed)
-    assume(a.any())
-    C = sfp.LevelSet(lambda x: a @ x - b, lambda x: a) if level_set else OwnHalfSpace(a, b)
-    assert sfp.solve(sfp.Problem(A, C, Q), max_iter=100).status != "infeasible"
+@pytest.mark.parametrize("level_set", [False, True])
+def test_the_rounding_of_a_users_code_is_allowed_for(level_set):
+    def status(A, a, b, Q):
+        C = sfp.LevelSet(lambda x: a @ x - b, lambda x: a) if level_set else OwnHalfSpace(a, b)
+        return sfp.solve(sfp.Problem(A, C, Q), max_iter=100).status
+
+    statuses = [status(*case) for case in map(touching, range(40)) if case[1].any()]
+    assert "infeasible" not in statuses
+    assert statuses.count("solved") >= 0.8 * len(statuses)
 
 
 def certificate_along(y, x):

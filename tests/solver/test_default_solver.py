@@ -124,25 +124,33 @@ def test_random_programs_agree_with_highs_and_compromise_with_bvls(spread):
 
 
 def badly_conditioned():
+    """Problems whose solutions are far away, though double precision can still find them."""
     free, rng = sfp.Everything(), np.random.default_rng(3)
     for tiny in (1e-8, 1e-12, 1e-30):
         yield np.diag([1, tiny]), free, sfp.Point([1, 1])
         yield np.diag([1, tiny]), sfp.Box(0), sfp.Ball([1, 1], 0.1)
-    for n in (6, 10, 14, 30):
-        yield hilbert(n), free, sfp.Point(rng.normal(size=n))
+    yield hilbert(6), free, sfp.Point(rng.normal(size=6))
     for angle in (1e-6, 1e-9, 1e-12):
         wedge = sfp.Box([1, -np.inf], [np.inf, 0])
         yield np.array([[1, 1], [1, 1 - angle]]), free, wedge
         yield np.array([[1, 1 - angle]]), sfp.HalfSpace([-1, -1], -1), sfp.Box(upper=0)
         yield np.array([[1, angle]]), Own(sfp.Box([-np.inf, 0], [0, np.inf])), sfp.Box(1)
+
+
+def beyond_double_precision():
+    for n in (10, 14, 30):
+        yield hilbert(n), sfp.Everything(), sfp.Point(np.random.default_rng(3).normal(size=n))
     yield np.eye(70) - 2 * np.eye(70, k=-1), sfp.Box(0), sfp.Box(1)  # the entries must double
 
 
 @pytest.mark.parametrize("form", ["dense", "free"])
-@pytest.mark.parametrize(("A", "C", "Q"), list(badly_conditioned()))
-def test_a_badly_conditioned_problem_is_never_called_infeasible(A, C, Q, form):
-    result = sfp.solve(sfp.Problem(FORMS[form](A), C, Q), max_iter=250)
-    assert result.status in ("solved", "limit")
+def test_a_badly_conditioned_problem_is_solved_if_it_can_be_and_never_called_infeasible(form):
+    def statuses(problems):
+        posed = (sfp.Problem(FORMS[form](A), C, Q) for A, C, Q in problems)
+        return {sfp.solve(problem, max_iter=250).status for problem in posed}
+
+    assert statuses(badly_conditioned()) == {"solved"}
+    assert statuses(beyond_double_precision()) <= {"solved", "limit"}
 
 
 @pytest.mark.parametrize("form", FORMS)

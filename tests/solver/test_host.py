@@ -80,7 +80,7 @@ def test_a_users_exception_reaches_the_caller_from_any_call(part, error):
 
 def test_a_function_that_overflows_far_away_is_no_error():
     C = sfp.LevelSet(lambda x: math.exp(x[0]) + math.exp(-x[0]) - 3, lambda x: 2 * np.sinh(x))
-    assert sfp.solve(sfp.Problem([[1]], C, sfp.Box(1e4)), max_iter=50).status != "solved"
+    assert sfp.solve(sfp.Problem([[1]], C, sfp.Box(1e4)), max_iter=50).status == "diverged"
 
 
 @pytest.mark.parametrize("error", [ValueError, ZeroDivisionError, IndexError])

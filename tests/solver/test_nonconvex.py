@@ -291,7 +291,7 @@ def test_a_steep_function_is_not_taken_for_a_near_set(method, edge, monkeypatch)
     func, slope = lambda y: 1 + abs(y[0]) ** 0.5, lambda y: np.sign(y) / (4 * abs(y) + 1e-99) ** 0.5
     problem = sfp.Problem([[1]], sfp.Box(edge, 1), sfp.LevelSet(func, slope, convex=False))
     result = run(problem, method, x0=edge)
-    assert result.residual_Q < result.tolerance_Q
+    assert result.tolerance_Q < result.residual_Q < 1e-9  # the half-space is near, the set is not
     assert result.status == "limit"
     assert "no point of the set itself" in result.message
 

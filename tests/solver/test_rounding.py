@@ -38,7 +38,14 @@ def test_negligible_entries_change_no_verdict(seed, tiny):
     C = sfp.Box(*C.clip(-50, 50))  # or a huge x could make the tiny entries count
     feasible = sfp.solve(sfp.Problem(A, C, sfp.Box(*Q))).status == "solved"
     dust = tiny * np.random.default_rng(seed).choice([-1, 0, 1], A.shape)
+    dust[~A.any(axis=1)] = 0  # a row with nothing but tiny entries is a row in a small unit
     assert_verdict(sfp.Problem(A + dust, C, sfp.Box(*Q)), feasible)
+
+
+def test_a_proof_that_rests_on_a_row_of_tiny_entries_says_so():
+    C, Q = sfp.Box(1, 2), sfp.Box(upper=[9, 0])
+    assert "Row 1 has" in sfp.solve(sfp.Problem([[1, 1], [1e-18, 0]], C, Q)).remark
+    assert sfp.solve(sfp.Problem([[1, 1], [1e-3, 0]], C, Q)).remark == ""
 
 
 def test_a_negligible_entry_does_not_lead_the_scaling():
@@ -149,7 +156,7 @@ def test_any_part_of_the_data_may_bring_that_rounding():
 def test_a_diverging_point_does_not_excuse_a_conflict():
     A = np.array([[1, 1], [1, 1 + 2.0**-22], [1, 1]], np.float32)
     problem = sfp.Problem(A, sfp.Everything(), sfp.Point([0, 1, 0.5]))
-    assert sfp.solve(problem, max_iter=300).status != "solved"
+    assert_verdict(problem, False)
 
 
 def test_whole_numbers_in_single_precision_keep_their_verdict():

@@ -30,14 +30,14 @@ def test_a_solution_counts_if_its_last_product_is_within_the_budget():
         assert sfp.compare({"p": PROBLEM}, {"m": sfp.FISTA()}, budget=budget).status[0] == status
 
 
-@pytest.mark.parametrize("budget", [1, 2, 7, 20, 45, 100, 200])
 @pytest.mark.parametrize("feasible", [True, False])
-def test_the_default_solver_gives_no_wrong_verdict_wherever_the_budget_ends(budget, feasible):
+def test_the_default_solver_gives_no_wrong_verdict_wherever_the_budget_ends(feasible):
     A = np.random.default_rng(0).normal(size=(40, 30))
     problem = sfp.Problem(A, sfp.Ball(0, 6 if feasible else 1), sfp.Ball(A.sum(axis=1), 0.1))
-    result = sfp.solve(problem, budget=budget)
-    assert result.status in ("limit", "solved" if feasible else "infeasible")
-    assert result.history["applications"][-1] <= budget
+    results = {most: sfp.solve(problem, budget=most) for most in (1, 2, 7, 20, 45, 100, 200, 2000)}
+    statuses = {result.status for result in results.values()}
+    assert statuses == {"limit", "solved" if feasible else "infeasible"}
+    assert all(result.history["applications"][-1] <= most for most, result in results.items())
 
 
 def test_a_large_budget_is_not_cut_short_by_the_default_max_iter():
