@@ -1,14 +1,13 @@
-"""What several methods share: step-size rules, and the check of an anchor."""
+"""What several methods share: step-size rules."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from ..base.arrays import Array, as_number, as_vector, norm
+from ..base.arrays import Array, as_number, norm
 from ..problem import Oracle, Relaxation
 from ..theorems.conditions import ByConstruction
 from .base import Conditions, Method
@@ -21,12 +20,6 @@ MAX_TRIALS = 2000
 FROBENIUS_MARGIN = 10
 
 SUMMABLE = ByConstruction("Σ θₙ‖xₙ − xₙ₋₁‖² < ∞", "the rule for θₙ caps term n at 1/n²")
-
-
-def as_anchor(value: ArrayLike) -> ArrayLike:
-    """A method's own copy of its anchor. A scalar stays a plain number."""
-    anchor = as_vector(value, "anchor")
-    return anchor if anchor.ndim else anchor.item()
 
 
 def polyak(value: float, *gradients: Array) -> float:

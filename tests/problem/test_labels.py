@@ -112,6 +112,10 @@ def test_points_are_matched():
     assert sfp.Box(upper=B).project(pd.Series({"protein": 20, "mass": 0})).tolist() == [11, 0]
 
 
+def test_the_anchor_of_the_memory_method_is_matched():
+    assert solution(sfp.Problem(A, ALL, sfp.Box(0, 20)), sfp.MemoryCQ(anchor=X), x0=-1) == [1, 2]
+
+
 def test_a_model_file_and_a_stored_problem_keep_their_labels(tmp_path):
     (tmp_path / "m.lp").write_text("min\nst\n mass: soy + hay <= 3\nend\n")
     stored = pickle.loads(pickle.dumps(sfp.Problem(A, ALL, sfp.Box(upper=B))))

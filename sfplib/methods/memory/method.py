@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from ...base.arrays import Array, as_count
 from ...problem import Oracle, Settled
 from ...theorems.conditions import ByConstruction
-from ..base import Conditions, Method, Steps
-from ..steps import as_anchor
+from ..base import Conditions, Method, Steps, as_anchor
 from .half_spaces import HalfSpaces, Move
 from .path import Path
 from .rounded_cuts import RoundedCuts
