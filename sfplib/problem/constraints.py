@@ -63,7 +63,8 @@ def _matched(given: Any, pairs: Pairs, C: ConvexSet) -> tuple[Pairs, dict[str, A
     labelled = [columns.fresh() for _, columns in axes.values() if columns.labels]
     unknowns = labelled[0] if labelled else Axis("column", _columns(pairs, C), owner="the problem")
     if not axes:
-        unknowns.labels = next((s.labels for _, s in pairs.values() if s.labels), C.labels)
+        each = (region.entry_labels for _, region in pairs.values())
+        unknowns.labels = next(filter(None, each), C.entry_labels)
     matched, rows = {}, {}
     for name, (A, region) in pairs.items():
         who = f"Constraint {name!r}"

@@ -58,10 +58,23 @@ class Problem:
                 object.__setattr__(self, name, region.matched(axis, name, other))
             axis.question_unlabelled()
         object.__setattr__(self, "names", self.names.after_matching(rows, columns))
-        each = self.epsilon, operator_epsilon(given), self.set_C.epsilon, self.set_Q.epsilon
-        object.__setattr__(self, "epsilon", max(each))
+        object.__setattr__(self, "epsilon", max(self.epsilon, operator_epsilon(given)))
+        self._take_in_sets()
+
+    def _refresh(self) -> None:
+        """Take account of any change that the user has made to the sets."""
+        for region in (self.set_C, self.set_Q):
+            for _, part in region.parts():
+                part.take_in_changes()
+        vars(self).pop("complex_part", None)
+        self._take_in_sets()
+
+    def _take_in_sets(self) -> None:
+        """Check the sets against A, and note the rounding of their numbers."""
         self._check_sizes()
         self._refuse_complex_box(self.complex_part)
+        each = [part.epsilon for region in (self.set_C, self.set_Q) for _, part in region.parts()]
+        object.__setattr__(self, "epsilon", max(self.epsilon, *each))
 
     def _check_sizes(self) -> None:
         rows, columns = self.shape
@@ -74,6 +87,12 @@ class Problem:
                     f"{name} has {region.dimension} entries, but A has {size} {axis} "
                     f"(A is {rows} by {columns}). They must agree."
                 )
+            for piece, part in region.parts():
+                if part.dimension not in (None, length := len(range(size)[piece])):
+                    raise ValueError(
+                        f"{part!r:.60} in {name} has {part.dimension} entries, but its operator "
+                        f"has {length} {axis}. They must agree."
+                    )
 
     @classmethod
     def from_constraints(
@@ -171,11 +190,13 @@ class Problem:
 
     def residuals(self, x: ArrayLike) -> tuple[float, float]:
         """Return dist(x, C) and dist(Ax, Q); for a level set, to its half-space at that point."""
+        self._refresh()
         x = self.as_point(x, "x")
         return self.distances(x, products(self.A)[0](x))
 
     def violations(self, x: ArrayLike) -> dict[str, float]:
         """Return dist(A_i x, Q_i) by the constraint's name. A plain problem has one, ``"Q"``."""
+        self._refresh()
         excess = self.set_Q.excess(products(self.A)[0](self.as_point(x, "x")))
         pieces = self.names.constraints or {"Q": slice(None)}
         return {name: norm(excess[piece]) for name, piece in pieces.items()}
@@ -232,9 +253,7 @@ class Problem:
 
 
 def require_problem(problem: Any) -> None:
-    """Refuse an argument `problem` that is something else, or whose sets were since left empty."""
+    """Refuse an argument `problem` that is something else, and take in changes to its sets."""
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a Problem(A, C, Q), but got {problem!r:.60}.")
-    problem._check_sizes()
-    for _, part in (*problem.set_C.parts(), *problem.set_Q.parts()):
-        part.check()
+    problem._refresh()

@@ -55,7 +55,7 @@ class AtMost(Counted):
             raise ValueError("AtMost above and below must be real: complex numbers have no order.")
         return level
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         high, low = self.above, self.below
         if high.ndim and low.ndim and high.size != low.size:
             raise ValueError(f"AtMost above has {high.size} entries, but below has {low.size}.")

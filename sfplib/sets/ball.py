@@ -26,7 +26,7 @@ class Ball(ExactSet):
         self.epsilon = epsilon_of(radius)
         self._assign(center=center, radius=as_radius(radius, "Ball"))
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         as_radius(self.radius, "Ball")
 
     def _project(self, x: Array) -> Array:

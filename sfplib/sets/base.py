@@ -53,7 +53,7 @@ class ConvexSet(ABC):
         return None
 
     @property
-    def labels(self) -> Labels:
+    def entry_labels(self) -> Labels:
         """What the entries are called, if the set was built from pandas or xarray."""
         return Labels()
 
@@ -76,9 +76,13 @@ class ConvexSet(ABC):
         """The factors of a product, each with its entries. Any other set is its only part."""
         return [(slice(None), self)]
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         """Refuse parameters that leave the set empty, as assignments to them may have done."""
         return
+
+    def take_in_changes(self) -> None:
+        """Take account of the user's changes to the parameters, and check them."""
+        self.check_parameters()
 
     def matched(self, axis: Axis, name: str, other: Axis | None = None) -> Self:
         """The set with its entries in the order of `axis`, by label: itself, or else a copy."""

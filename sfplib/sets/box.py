@@ -30,7 +30,7 @@ class Box(ExactSet):
             raise ValueError("Box lower and upper must be real: complex numbers have no order.")
         return bound
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         low, high = self.lower, self.upper
         if low.ndim and high.ndim and low.size != high.size:
             raise ValueError(f"Box lower has {low.size} entries, but upper has {high.size}.")
@@ -39,8 +39,8 @@ class Box(ExactSet):
         if empty.any():
             i = np.flatnonzero(empty)[0]
             where = f" at index {i}" if low.ndim else ""
-            if len(self.labels) == low.size:
-                where = f" for {self.labels.lists()[0][i]!r}"
+            if len(self.entry_labels) == low.size:
+                where = f" for {self.entry_labels.lists()[0][i]!r}"
             raise ValueError(
                 f"The Box is empty: no number lies between lower = {low.flat[i]:g} and "
                 f"upper = {high.flat[i]:g}{where}. Are they swapped?"

@@ -4,13 +4,12 @@ import copy
 from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, as_vector
-from ..base.labels import Axis, Labels, labels_of
+from ..base.labels import Axis, Labels, Pair, labels_of
 from ..base.rounding import epsilon_of
 from .base import ConvexSet, Projection
 
@@ -30,24 +29,35 @@ class ExactSet(ConvexSet):
     _matrix_labels = Labels()
     #: Whether the set was built from two vectors whose labels were in different orders.
     _shuffled = False
+    #: For the copy that a problem holds in its own order: the user's set, the matrix's axis, and
+    #: the parameters of the user's set when they were last copied.
+    _source: "tuple[ExactSet, Axis, dict[str, Any]] | None" = None
+    #: Whether a parameter was assigned since the last check. One assignment cannot be checked
+    #: alone, as a box may be empty until its other bound has moved too.
+    _unchecked = False
 
     def _assign(self, **parameters: Any) -> None:
         """Set parameters that must be checked together."""
         for name, value in parameters.items():
             setattr(self, name, value)
-        self.check()
+        self.take_in_changes()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        super().__setattr__(name, self._as_vector(name, value) if name in self._vectors else value)
-        state = vars(self)
-        if "_copies" in state and name not in ("_labels", "_matrix_labels", "_shuffled"):
-            for held, axis in state["_copies"].items():
-                source = self._in_order(axis.fresh(), "The set") if name in self._vectors else self
-                vars(held)[name] = getattr(source, name)
+        if not name.startswith("_") and name != "epsilon":
+            self._follow_source()  # first, so that an earlier change there does not undo this one
+            self._unchecked = True
+            if name in self._vectors:
+                value = self._as_vector(name, value)
+            elif isinstance(value, np.floating):  # a float32 would round all that it multiplies
+                self.epsilon, value = max(self.epsilon, epsilon_of(value)), float(value)
+        super().__setattr__(name, value)
 
-    def __getstate__(self) -> dict[str, Any]:
-        """An assignment to a copy of the set must not reach the problems that hold the set."""
-        return {name: value for name, value in vars(self).items() if name != "_copies"}
+    def __copy__(self) -> Self:
+        """A copy that no longer follows the changes to another set."""
+        self._follow_source()
+        other = object.__new__(type(self))
+        vars(other).update(vars(self), _source=None)
+        return other
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -80,12 +90,42 @@ class ExactSet(ConvexSet):
     def matched(self, axis: Axis, name: str, other: Axis | None = None) -> Self:
         if not (self._labels or axis.labels):
             return self
+        self._follow_source()
         held = self._in_order(axis, name, other)
-        if held is not self:  # so that a later assignment reaches the problem
-            held.check()
-            vars(self).setdefault("_copies", WeakKeyDictionary())[held] = axis
+        pair = Pair.closest(self._matrix_labels, axis.labels)
+        if held is self and len(pair.shared) == axis.size and pair.ours != pair.theirs:
+            held = copy.copy(self)  # a vector assigned later cannot be in both matrices' orders
+        if held is not self:
+            held.check_parameters()
+            held._source = self, axis, self._parameters()
         held._matrix_labels = axis.labels
         return held
+
+    def take_in_changes(self) -> None:
+        self._follow_source()
+        self.check_parameters()
+        self._unchecked = False
+
+    def _parameters(self) -> dict[str, Any]:
+        """The attributes, with vectors copied so that a change in place will show."""
+        return {
+            name: value.copy() if name in self._vectors else value
+            for name, value in vars(self).items()
+            if name not in ("_labels", "_matrix_labels", "_shuffled", "_source", "_unchecked")
+        }
+
+    def _follow_source(self) -> None:
+        """If this is a problem's copy, take over whatever has changed in the user's set."""
+        if self._source is None:
+            return
+        source, axis, earlier = self._source
+        source._follow_source()
+        now = source._parameters()
+        if changed := [name for name in now if not _same(now[name], earlier.get(name))]:
+            ordered = source._in_order(axis.fresh(), type(self).__name__)
+            vars(self).update({name: vars(ordered)[name] for name in changed})
+            self._labels = {**self._labels, **ordered._labels}
+            self._source, self._unchecked = (source, axis, now), True
 
     def _in_order(self, axis: Axis, name: str, other: Axis | None = None) -> Self:
         if self._shuffled and (axis.lender or not axis.labels):
@@ -114,7 +154,7 @@ class ExactSet(ConvexSet):
         return next((vector.size for vector in vectors if vector.ndim), None)
 
     @property
-    def labels(self) -> Labels:
+    def entry_labels(self) -> Labels:
         return max(self._labels.values(), key=len, default=Labels())
 
     @property
@@ -123,6 +163,9 @@ class ExactSet(ConvexSet):
 
     def project(self, x: ArrayLike) -> Array:
         """Return the point of the set nearest to `x`, as a new flat array in the order of `x`."""
+        self._follow_source()
+        if self._unchecked:
+            self.take_in_changes()
         region = self
         if not _is_flat(x):
             labels, x = labels_of(x), np.atleast_1d(as_vector(x, "x"))
@@ -146,6 +189,7 @@ class ExactSet(ConvexSet):
         return self.length_scale()
 
     def __repr__(self) -> str:
+        self._follow_source()
         style: Any = {"threshold": 6, "separator": ", ", "formatter": {"all": "{:g}".format}}
         shown = (
             f"{name}={np.array2string(np.asarray(value), **style)}"
@@ -153,6 +197,12 @@ class ExactSet(ConvexSet):
             if not name.startswith("_") and name != "epsilon"
         )
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def _same(first: Any, second: Any) -> bool:
+    """Whether two attributes are one object, or equal numbers. A subclass may store anything."""
+    numeric = isinstance(first, np.ndarray | float | int)
+    return first is second or (numeric and np.array_equal(first, second))
 
 
 def _is_flat(value: Any) -> bool:

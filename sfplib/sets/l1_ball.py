@@ -27,7 +27,7 @@ class L1Ball(ExactSet):
         self.radius = as_radius(radius, "L1Ball")
         self.epsilon = epsilon_of(radius)
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         as_radius(self.radius, "L1Ball")
 
     def _project(self, x: Array) -> Array:

@@ -28,7 +28,7 @@ class _Linear(ExactSet):
     def _checked(self, value: Any, who: str) -> Array:
         return np.atleast_1d(as_vector(value, who))
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         name = type(self).__name__
         offset = as_number(self.offset, f"{name} offset")
         if not self.normal.any() and max(-offset, self._least_excess) != 0:

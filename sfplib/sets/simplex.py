@@ -18,9 +18,9 @@ class Simplex(ExactSet):
     def __init__(self, total: float = 1.0) -> None:
         self.total = as_number(total, "Simplex total")
         self.epsilon = epsilon_of(total)
-        self.check()
+        self.check_parameters()
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         if as_number(self.total, "Simplex total") < 0:
             raise ValueError(
                 f"The Simplex is empty: total is {self.total:g}, and must not be negative."

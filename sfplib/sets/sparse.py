@@ -19,7 +19,7 @@ class Sparse(Counted):
     def __init__(self, k: int) -> None:
         self.k = as_count(k, "Sparse k")
 
-    def check(self) -> None:
+    def check_parameters(self) -> None:
         as_count(self.k, "Sparse k")
 
     def allowed(self, size: int) -> int:

@@ -275,3 +275,34 @@ def test_one_set_serves_problems_in_different_orders():
     problems = [sfp.Problem(matrix, ALL, Q) for matrix in (A, A[::-1])]
     assert Q.value.tolist() == [3, 11]
     assert [solution(problem) for problem in problems] == [[1, 2], [1, 2]]
+
+
+def test_an_assignment_reaches_problems_in_different_orders():
+    Q = sfp.Point(0)
+    problems = [sfp.Problem(matrix, ALL, Q) for matrix in (A, A[::-1])]
+    Q.value = B
+    assert [solution(problem) for problem in problems] == [[1, 2], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    "stored", [lambda both: both, copy.deepcopy, lambda both: pickle.loads(pickle.dumps(both))]
+)
+def test_a_change_in_place_reaches_a_problem_in_another_order(stored):
+    Q = sfp.Point(B)
+    Q, problem = stored((Q, sfp.Problem(A, ALL, Q)))
+    Q.value[0] = 11  # the mass
+    assert problem.residuals([0, 11]) == (0, 0)
+    problem.Q.value[0] = 19  # the protein
+    assert solution(problem) == [1, 10]
+    Q.value = B
+    problem.Q.value = 2 * B
+    assert solution(problem) == [2, 4]
+
+
+def test_a_subclass_with_no_hash_is_matched():
+    @dataclasses.dataclass
+    class Limits(sfp.Box):
+        lower: np.ndarray
+        upper: np.ndarray
+
+    assert solution(sfp.Problem(A, ALL, Limits(B, B))) == [1, 2]

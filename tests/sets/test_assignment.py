@@ -82,3 +82,55 @@ def test_a_set_pickled_after_an_assignment_in_an_earlier_release():
     box = sfp.Box.__new__(sfp.Box)
     box.__setstate__({"lower": 0, "upper": [1, 2, 3], "_vector": np.zeros(()), "_free": True})
     assert (box.project(X).tolist(), box.dimension, box.is_everything) == ([1, 0, 3], 3, False)
+
+
+@pytest.mark.parametrize(
+    ("region", "name", "value", "message"),
+    [
+        (sfp.Box(0, 1), "lower", 2, "Box is empty"),
+        (sfp.Ball(0, 1), "radius", -1, "Ball is empty"),
+        (sfp.Simplex(), "total", -1, "Simplex is empty"),
+        (sfp.HalfSpace([1, 0], 0), "offset", np.nan, "HalfSpace offset"),
+    ],
+)
+def test_a_bad_assignment_is_refused_at_each_projection(region, name, value, message):
+    setattr(region, name, value)
+    for _ in range(2):
+        with pytest.raises(ValueError, match=message):
+            region.project([3, 0])
+
+
+def test_a_problem_follows_the_type_of_an_assigned_vector():
+    Q = sfp.Point(0)
+    problem = sfp.Problem([[1], [3]], sfp.Everything(), Q)
+    Q.value = np.float32([0.1, 0.3])
+    assert sfp.solve(problem, rtol=1e-12).status == "solved"
+    Q.value = [1j, 3j]
+    assert sfp.solve(problem).x == pytest.approx([1j], abs=1e-5)
+
+
+def test_an_assigned_float32_does_not_round_the_projection():
+    ball = sfp.Ball(0, 5)
+    ball.radius = np.float32(1)
+    assert ball.project([3, 4]) == pytest.approx([0.6, 0.8], rel=1e-15)
+
+
+def test_an_assignment_of_the_wrong_size_to_one_constraint_is_refused():
+    Q = sfp.Point(0)
+    problem = sfp.Problem.from_constraints({"a": (np.eye(2), Q), "b": (None, sfp.Box(0))})
+    Q.value = [1, 2, 3]
+    with pytest.raises(ValueError, match=r"Point.* has 3 entries, but its operator has 2 rows"):
+        sfp.solve(problem)
+
+
+def test_a_subclass_may_use_common_names_for_itself():
+    class Limits(sfp.Box):
+        def __init__(self, lower, labels):
+            super().__init__(lower)
+            self.labels = labels
+
+        def check(self, x):
+            return all(x >= self.lower)
+
+    Q = Limits([1, 2], ["fat", "salt"])
+    assert Q.check(sfp.solve(sfp.Problem(np.eye(2), sfp.Everything(), Q)).x + 1e-5)
