@@ -6,6 +6,7 @@ import unicodedata
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from itertools import product, takewhile
 from typing import Any, Self
 
@@ -80,6 +81,8 @@ def labels_of(value: Any, axis: int | None = None) -> Labels:
 def _text(label: Any) -> str:
     if isinstance(label, tuple):
         return ", ".join(map(_text, label))
+    if isinstance(label, datetime):  # pandas keeps a date as its midnight
+        return str(label).removesuffix(" 00:00:00")
     return str(int(label) if isinstance(label, float) and label.is_integer() else label)
 
 

@@ -185,6 +185,8 @@ MEALS = pd.MultiIndex.from_product([["am", "pm"], ["fat", "salt"]])
         (pd.Index([10, 30, 20, 0]), lambda b: b.set_axis(b.index.astype(float))),
         (pd.Index([2, 0, 3, 1]), lambda b: b),
         (pd.date_range("2020", periods=4), xr.DataArray),
+        (pd.date_range("2020", periods=4), lambda b: b.set_axis(b.index.date)),
+        (pd.date_range("2020", periods=4), lambda b: b.set_axis(b.index.astype(str))),
         (pd.CategoricalIndex(["Co", "CO", "N", "O"]), lambda b: b),
     ],
 )
