@@ -17,6 +17,8 @@ _BLANK_CATEGORIES = ("Zs", "Zl", "Zp", "Cc", "Cf")
 _INVISIBLE = re.compile("[\u034f\u2800\u3164\uffa0\ufe00-\ufe0f]")
 _MINUS = "−"
 _SIGNS = _MINUS + "±×·∙⋅∗÷²³≤≥≦≧⩽⩾≠"
+#: The ASCII character for each full-width one, which East Asian keyboards type.
+_NARROW = dict(zip(range(0xFF01, 0xFF5F), range(0x21, 0x7F), strict=True))
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
@@ -55,7 +57,8 @@ def refuse_lookalikes(contents: Contents, stands_alone: Callable[[str], bool] | 
         visible, culprit = "".join(words), None
         if blank := next(filter(_is_blank, name), None):
             twin = visible in seen or " ".join(words) in seen
-            if twin or (stands_alone and not stands_alone(" ".join(words))):
+            joins = len(words) > 1 and all(word in contents.columns for word in words)
+            if twin or joins or (stands_alone and not stands_alone(" ".join(words))):
                 culprit = blank
             seen.add(visible)
         if stands_alone and (sign := next(filter(_is_sign, name), None)):
@@ -65,6 +68,8 @@ def refuse_lookalikes(contents: Contents, stands_alone: Callable[[str], bool] | 
                 culprit = sign
         if stands_alone and _is_digit(name[0]):
             culprit = name[0]
+        if (narrow := name.translate(_NARROW)) != name and narrow in contents.columns:
+            culprit = next(c for c in name if ord(c) in _NARROW)
         if culprit:
             message = f"{name!r} would be a variable of its own, as it has {_advice(culprit)}"
             raise LineRefusal(contents.column_lines[j], message)

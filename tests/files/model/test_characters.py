@@ -99,3 +99,9 @@ def test_a_comment_is_not_blamed():
     with pytest.raises(ValueError, match="constant") as error:
         read(LP.replace("soy <= 10", "3 <= 10 \\ x ≤ 3"), ".lp")
     assert "U+" not in str(error.value)
+
+
+@pytest.mark.parametrize(("term", "code"), [("x\xa0soy", "00A0"), ("\uff58", "FF58")])
+def test_a_name_that_looks_like_other_variables_is_refused(term, code):
+    with pytest.raises(ValueError, match=rf"line 4\b.*U\+{code}"):
+        read(LP.replace("20 x", f"20 {term}"), ".lp")
