@@ -1,7 +1,7 @@
 Minimize
  cost: x
 Subject To
- a: 20 x + 3 <= 10 \ x ≤ 3
+ a: 20 ｘ + soy <= 10
  b: 2 x - soy >= -2
 Bounds
  soy free

@@ -116,3 +116,15 @@ def test_a_table_of_bounds_alone_is_no_matrix():
     with pytest.raises(ValueError, match="no column left"):
         read("b.csv", "b.csv:lower")
     assert read("feed.csv", "b.csv:lower", "b.csv").problem.Q.upper.tolist() == [1, 2]
+
+
+def test_the_header_of_the_bounds_is_the_header_of_the_matrix():
+    Path("feed.csv").write_text(FEED.replace("barley,maize,soy", "101,102,103"))
+    problem = read("feed.csv", "feed.csv:lower", "feed.csv:upper").problem
+    assert (problem.A.tolist(), problem.names.columns) == (MATRIX, ["101", "102", "103"])
+
+
+def test_bounds_in_the_matrix_are_questioned_when_they_come_from_a_copy():
+    Path("copy.csv").write_text(FEED)
+    (warning,) = read("feed.csv", "copy.csv:lower", "copy.csv:upper").warnings
+    assert "the column 'lower' is part of the matrix" in warning

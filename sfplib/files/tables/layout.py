@@ -41,13 +41,16 @@ class Layout:
     #: The columns and the lines that `Request.apart` names, each with its name.
     columns_apart: dict[int, str] = field(default_factory=dict)
     lines_apart: dict[int, str] = field(default_factory=dict)
+    #: The line that names those columns. It is a header, even if its other names are numbers.
+    header_apart: int = 0
 
     def find(self) -> Table:
         self._set_apart()
         numeric, margin = self._numeric_rows()
-        return self._named(numeric, margin) or self._whole(
-            first_data_row(self.rows, numeric, margin), margin
-        )
+        if table := self._named(numeric, margin):
+            return table
+        top = sum(row.line <= self.header_apart for row in self.rows[:-1])
+        return self._whole(max(top, first_data_row(self.rows, numeric, margin)), margin)
 
     def _numeric_rows(self) -> tuple[list[Row], int]:
         """The rows that have a number, and the count of empty columns on their left."""
@@ -66,11 +69,14 @@ class Layout:
         for name in self.request.apart:
             request = replace(self.request, vector=True, variable=name, shape=None, apart=())
             other = Layout(self.rows, self.place, request, Notes(), self.spaced, self.comment)
-            if table := other._named(*other._numeric_rows()):
+            numeric, margin = other._numeric_rows()
+            if table := other._named(numeric, margin):
                 if table.only:
                     self.lines_apart[table.only.line] = str(other.request.variable)
                 else:
                     self.columns_apart[table.columns[0]] = table.names[0]
+                    header = other._row_with_name(margin)
+                    self.header_apart = header.line if header else 0
         own = (self.request.variable or "").casefold()
         self.lines_apart = {n: s for n, s in self.lines_apart.items() if s.casefold() != own}
         self.rows = [row for row in self.rows if row.line not in self.lines_apart]
@@ -234,13 +240,15 @@ class Layout:
             raise Refusal("has no column left for the matrix, as each is also read as a vector")
         kept = {"column": [names[j] for j in left if names], "row": rows}
         for noun, apart in (("column", self.columns_apart), ("row", self.lines_apart)):
-            if not apart:
-                continue
-            taken = listing(apart[k] for k in sorted(apart))
-            self.notes.remarks.append(f"left out the {noun}(s) {taken}, read as vectors")
-            if bounds := list(filter(BOUND.fullmatch, kept[noun])):
-                message = f"the {noun} {bounds[0]!r} is part of the matrix; if it holds bounds"
-                self.notes.doubts.append(Doubt(f"{message}, give it as a bound too, or delete it"))
+            if apart:
+                taken = listing(apart[k] for k in sorted(apart))
+                self.notes.remarks.append(f"left out the {noun}(s) {taken}, read as vectors")
+            # A program can slice the matrix that it reads, but the command solves with all of it.
+            if self.request.typed and not self.request.vector and (apart or noun == "column"):
+                for bound in list(filter(BOUND.fullmatch, kept[noun]))[:1]:
+                    message = f"the {noun} {bound!r} is part of the matrix; if it holds bounds"
+                    advice = "give it as a bound from this file, or delete it"
+                    self.notes.doubts.append(Doubt(f"{message}, {advice}"))
         return left
 
     def _question_lone_labels(self, above: list[Row], body: list[Row]) -> None:
