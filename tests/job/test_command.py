@@ -114,7 +114,7 @@ def test_the_nearest_solution(solve):
 
 
 def test_the_manuals_example_prints_what_the_manual_shows(solve):
-    manual = (CHAPTERS / "files.md").read_text(encoding="utf-8")
+    manual = (CHAPTERS / "files.md").read_text(encoding="utf-8").partition("(no-solution)=")[2]
     typed, shown = re.search(
         r"(?s)sfplib solve (chapters/.*?)```.*?```text\n(.*?)```", manual
     ).groups()
