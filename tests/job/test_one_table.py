@@ -119,9 +119,9 @@ def test_a_table_of_bounds_alone_is_no_matrix():
 
 
 def test_the_header_of_the_bounds_is_the_header_of_the_matrix():
-    Path("feed.csv").write_text(FEED.replace("barley,maize,soy", "101,102,103"))
+    Path("feed.csv").write_text("n,1,2,lower,upper\np,11,8,5,6\nm,10,10,10,10\n")
     problem = read("feed.csv", "feed.csv:lower", "feed.csv:upper").problem
-    assert (problem.A.tolist(), problem.names.columns) == (MATRIX, ["101", "102", "103"])
+    assert (problem.A.tolist(), problem.names.columns) == ([[11, 8], [10, 10]], ["1", "2"])
 
 
 def test_bounds_in_the_matrix_are_questioned_when_they_come_from_a_copy():
