@@ -15,8 +15,6 @@ from sfplib.files.request import Request
 
 from .helpers import A, cell, content, refused, v73, workbook, write
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 
 def test_candidates():
     scipy.io.savemat("A.mat", {"A": A, "b": [1, 2], "tol": 1e-6, "name": "x", "none": []})

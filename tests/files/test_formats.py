@@ -14,8 +14,6 @@ from sfplib.files import common, read_matrix, read_vector
 
 from .helpers import WRITERS, A, content, dense, refused, v73, write
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 
 def test_public_files(outside_data):
     folder = outside_data / "matrix-files"

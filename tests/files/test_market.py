@@ -8,8 +8,6 @@ from sfplib.files import read_matrix
 
 from .helpers import refused, write
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 
 @pytest.mark.parametrize(
     ("text", "message"),

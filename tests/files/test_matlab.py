@@ -11,8 +11,6 @@ from sfplib.files import read_matrix, read_vector
 
 from .helpers import WRITERS, A, cell, content, refused, v73, write
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 
 def matrad_v7():
     dij = {"physicalDose": cell(sparse.csc_array(A)), "beamNum": [1, 1, 2], "names": cell("a", "b")}

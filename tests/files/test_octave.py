@@ -10,8 +10,6 @@ from sfplib.files import read_matrix, read_vector
 
 from .helpers import A, dense, refused, write
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 SPARSE = "# type: sparse matrix\n# nnz: 4\n# rows: 2\n# columns: 3\n1 1 1.5\n2 1 4\n2 2 -5\n1 3 3\n"
 
 DENSE = "# type: matrix\n# rows: 2\n# columns: 3\n 1.5 0 3\n 4 -5 0\n"

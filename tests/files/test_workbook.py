@@ -13,8 +13,6 @@ from sfplib.files import read_matrix, read_vector
 
 from .helpers import A, refused, workbook
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 
 def edit_sheet(old, new):
     with zipfile.ZipFile("A.xlsx") as source, zipfile.ZipFile("B.xlsx", "w") as target:

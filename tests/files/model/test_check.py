@@ -8,8 +8,6 @@ from .helpers import read
 from .test_lp import LP
 from .test_mps import FREE
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 
 @pytest.mark.parametrize(
     ("suffix", "old", "new", "message"),

@@ -6,8 +6,6 @@ import pytest
 
 from .helpers import INF, read
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 FREE = """NAME t
 ROWS
  N cost

@@ -10,8 +10,6 @@ import pytest
 
 from .helpers import INF, read_file
 
-pytestmark = pytest.mark.usefixtures("in_scratch_folder")
-
 WORDS = re.findall(
     r"\S+",
     "name Name NAME objsense rows COLUMNS RHS ranges BOUNDS BND ENDATA qsection CSECTION LAZYCONS "
