@@ -112,6 +112,10 @@ def test_points_are_matched():
     assert sfp.Box(upper=B).project(pd.Series({"protein": 20, "mass": 0})).tolist() == [11, 0]
 
 
+def test_the_anchor_of_the_memory_method_is_matched():
+    assert solution(sfp.Problem(A, ALL, sfp.Box(0, 20)), sfp.MemoryCQ(anchor=X), x0=-1) == [1, 2]
+
+
 def test_a_model_file_and_a_stored_problem_keep_their_labels(tmp_path):
     (tmp_path / "m.lp").write_text("min\nst\n mass: soy + hay <= 3\nend\n")
     stored = pickle.loads(pickle.dumps(sfp.Problem(A, ALL, sfp.Box(upper=B))))
@@ -181,6 +185,8 @@ MEALS = pd.MultiIndex.from_product([["am", "pm"], ["fat", "salt"]])
         (pd.Index([10, 30, 20, 0]), lambda b: b.set_axis(b.index.astype(float))),
         (pd.Index([2, 0, 3, 1]), lambda b: b),
         (pd.date_range("2020", periods=4), xr.DataArray),
+        (pd.date_range("2020", periods=4), lambda b: b.set_axis(b.index.date)),
+        (pd.date_range("2020", periods=4), lambda b: b.set_axis(b.index.astype(str))),
         (pd.CategoricalIndex(["Co", "CO", "N", "O"]), lambda b: b),
     ],
 )
@@ -271,3 +277,34 @@ def test_one_set_serves_problems_in_different_orders():
     problems = [sfp.Problem(matrix, ALL, Q) for matrix in (A, A[::-1])]
     assert Q.value.tolist() == [3, 11]
     assert [solution(problem) for problem in problems] == [[1, 2], [1, 2]]
+
+
+def test_an_assignment_reaches_problems_in_different_orders():
+    Q = sfp.Point(0)
+    problems = [sfp.Problem(matrix, ALL, Q) for matrix in (A, A[::-1])]
+    Q.value = B
+    assert [solution(problem) for problem in problems] == [[1, 2], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    "stored", [lambda both: both, copy.deepcopy, lambda both: pickle.loads(pickle.dumps(both))]
+)
+def test_a_change_in_place_reaches_a_problem_in_another_order(stored):
+    Q = sfp.Point(B)
+    Q, problem = stored((Q, sfp.Problem(A, ALL, Q)))
+    Q.value[0] = 11  # the mass
+    assert problem.residuals([0, 11]) == (0, 0)
+    problem.Q.value[0] = 19  # the protein
+    assert solution(problem) == [1, 10]
+    Q.value = B
+    problem.Q.value = 2 * B
+    assert solution(problem) == [2, 4]
+
+
+def test_a_subclass_with_no_hash_is_matched():
+    @dataclasses.dataclass
+    class Limits(sfp.Box):
+        lower: np.ndarray
+        upper: np.ndarray
+
+    assert solution(sfp.Problem(A, ALL, Limits(B, B))) == [1, 2]
