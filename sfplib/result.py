@@ -72,7 +72,7 @@ class Result:
     residual_C, residual_Q : float
         dist(x, C) and dist(Ax, Q); for a level set, the distance to its half-space at that point.
     tolerance_C, tolerance_Q : float
-        The largest residuals that count as solved. They always agree with `status`.
+        The largest residuals that count as solved at `x`: see :ref:`verdict-rules`.
     history : dict of ndarray
         ``residual_C``, ``residual_Q``, ``step``, ``applications`` and ``seconds``. Entry n follows
         update n; entry 0 is the start, where the step is NaN. Use a callback to keep iterates.

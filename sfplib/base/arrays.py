@@ -51,8 +51,8 @@ def as_array(value: Any, name: str, *, infinite: bool = False) -> Array:
 
 def as_vector(value: Any, name: str, *, infinite: bool = False) -> Array:
     """A private copy of a scalar, or of a flat, row- or column-shaped vector, flattened."""
-    if hasattr(value, "toarray") and (value.ndim == 1 or 1 in value.shape):
-        value = value.toarray()  # a sparse vector
+    if hasattr(type(value), "todense") and (value.ndim == 1 or 1 in value.shape):
+        value = value.todense()  # a sparse vector, of SciPy or of the package sparse
     array = as_array(value, name, infinite=infinite)
     if array.size == 0 or array.size != max(array.shape, default=1):
         raise ValueError(f"{name} must be a vector, but has shape {array.shape}.")

@@ -9,10 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array, norm
 from ..problem import Oracle
-from ..problem.constraints import Stack
-from ..problem.dask_array import DaskOperator
-from ..problem.equality import Difference
-from ..problem.operators import Operator
+from ..problem.dask_array import holds_dask
 from ..problem.scaling import column_norms
 from ..sets import ConvexSet
 from ..verdict.units import Units
@@ -56,7 +53,7 @@ class Structure:
         self.order = min(self.rows, self.columns)
         self.matrix_free = isinstance(self.problem.A, LinearOperator)
         #: Whether A is on Dask's workers, from where it must not be gathered.
-        self.remote = self.matrix_free and _holds_dask(self.problem.A)
+        self.remote = holds_dask(self.problem.A)
         self.real = real and self.problem.complex_part is None
         #: Whether A is a real matrix, as every engine that factorises needs.
         self.matrix = self.real and not self.matrix_free
@@ -195,13 +192,6 @@ class Structure:
             front = np.cumsum(opened - closed) + np.count_nonzero(~short)
             costs.append(float(np.sum(front[place[side]] ** 2.0)))
         return min(costs)
-
-
-def _holds_dask(A: Operator) -> bool:
-    """Whether an operator is a Dask array, or was put together from some of which one is."""
-    if isinstance(A, Stack | Difference):
-        return any(map(_holds_dask, A.blocks))
-    return isinstance(A, DaskOperator)
 
 
 def _even_out(sizes: Array, region: ConvexSet) -> Array:

@@ -108,3 +108,14 @@ def test_an_array_of_the_package_sparse(monkeypatch):
     assert sfp.Problem(SparseArray(fill_value=0), *sets).A.toarray().tolist() == [[9, 1], [0, 1]]
     with pytest.raises(ValueError, match="A must have two dimensions and the fill value 0"):
         sfp.Problem(SparseArray(fill_value=1), *sets)
+
+
+def test_a_sparse_vector_of_any_package_is_a_bound():
+    class Vector:  # as in the package sparse, which refuses to be made dense implicitly
+        ndim, shape = 1, (2,)
+
+        def todense(self):
+            return np.array([0.0, 3])
+
+    for vector in Vector(), sp.csr_matrix([[0, 3]]), sp.coo_array([0, 3]):
+        assert sfp.Point(vector).value.tolist() == [0, 3]

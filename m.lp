@@ -1,4 +1,0 @@
-min
-st
- a: 2 x <= 1
-end
