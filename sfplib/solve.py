@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from .base.arrays import Array, as_count, as_flag, as_number, norm
 from .base.blame import is_the_users
-from .base.deadline import Deadline, OutOfTime, as_seconds, check_time
+from .base.deadline import Deadline, OutOfTime, check_time
 from .certificate import explain
 from .methods.base import Method
 from .problem import Halt, Oracle, Problem, Settled
-from .problem.operators import OverBudget
+from .problem.counted import OverBudget
 from .problem.problem import require_problem
 from .result import Result, State, Status
 from .search import MethodSearch, Search, checked_steps
@@ -123,7 +123,7 @@ def solve(
     compromise = as_flag(compromise, "compromise")
     rules = _Rules(
         began,
-        Deadline(began + as_seconds(time_limit)),
+        Deadline.after(time_limit),
         as_count(max_iter, "max_iter"),
         math.inf if budget is None else as_count(budget, "budget", least=1),
         _function(stop, "stop"),
@@ -133,10 +133,10 @@ def solve(
     # Overflow is reported as the status "diverged", not as a stream of warnings.
     with np.errstate(all="ignore"):
         if method is not None:
-            with suppress(OutOfTime), rules.deadline:  # the check may need ‖A‖
+            with suppress(OutOfTime), rules.deadline.enforced():  # the check may need ‖A‖
                 warn_if_broken(_method(method), problem)
         try:
-            with rules.deadline.for_waiting():
+            with rules.deadline.waived():
                 scale = x if anchor is None or x.any() else anchor
                 tolerance = Tolerance.of(Oracle(problem), scale, rtol, atol)
                 search = _search(tolerance, method, x, before, anchor, compromise)
@@ -169,10 +169,10 @@ class _Run:
     reason: str = ""
 
 
-def decide(tolerance: Tolerance, seconds: float) -> Result:
+def decide(tolerance: Tolerance, deadline: Deadline) -> Result:
     """The default solver's run from the origin to its first proof, under a given tolerance."""
     began, origin = perf_counter(), tolerance.problem.as_point(0, "x0")
-    rules = _Rules(began, Deadline(began + seconds), MAX_ITER, math.inf, None, None)
+    rules = _Rules(began, deadline, MAX_ITER, math.inf, None, None)
     with np.errstate(all="ignore"):
         return _run(_search(tolerance, None, origin, origin, None, compromise=False), rules, False)
 
@@ -180,6 +180,7 @@ def decide(tolerance: Tolerance, seconds: float) -> Result:
 def _run(search: Search, rules: _Rules, progress: bool) -> Result:
     with closing(search), _progress_bar(progress, rules.max_iter, search.name) as show:
         run = _iterate(search, rules, show)
+    check_time()  # inside a set of another run, a point that was cut short must not be used
     return _conclude(search, run, rules.deadline)
 
 
@@ -208,7 +209,7 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
 
     def row(point: Measured, step: float) -> tuple[float, ...]:
         seconds = perf_counter() - rules.began
-        return point.residual_C, point.residual_Q, step, oracle.A.count, seconds
+        return point.residual_C, point.residual_Q, step, oracle.meter.count, seconds
 
     run = _Run(search.start, [row(search.start, math.nan)])
     updates = search.updates()
@@ -216,8 +217,8 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
         if search.finished(run.point):
             break
         try:
-            oracle.A.budget = rules.budget
-            with rules.deadline:  # and not around the callbacks, which are the user's own time
+            oracle.meter.budget = rules.budget
+            with rules.deadline.enforced():  # but not on the callbacks
                 check_time()
                 point, details = next(updates)
         except OutOfTime:
@@ -231,7 +232,7 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
                 raise
             return replace(run, ending="diverged")
         finally:
-            oracle.A.budget = math.inf  # wording the default solver's verdict may take a product
+            oracle.meter.budget = math.inf  # wording the verdict may take a product
         step = norm(point.x - run.point.x)
         if not math.isfinite(step + point.residual_C + point.residual_Q):
             return replace(run, ending="diverged")
@@ -247,7 +248,7 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
                 residual_C=point.residual_C,
                 residual_Q=point.residual_Q,
                 feasible=point.feasible,
-                applications=oracle.A.count,
+                applications=oracle.meter.count,
                 details=details,
             )
             if rules.callback:
@@ -261,7 +262,7 @@ def _conclude(search: Search, run: _Run, deadline: Deadline) -> Result:
     """Give the run its status, and say in words what happened and what to do next."""
     point, iterations, tolerance = run.point, len(run.rows) - 1, search.tolerance
     try:
-        with deadline.for_waiting():
+        with deadline.waived():
             found = search.verdict(point, run.ending == "stopped")
             final = verdict(tolerance, point, found, run.ending)
     except OutOfTime:
@@ -288,14 +289,14 @@ def _conclude(search: Search, run: _Run, deadline: Deadline) -> Result:
         message=f"{message} {found.remark}".strip(),
         method=search.name,
         iterations=iterations,
-        applications=search.oracle.A.count,
+        applications=search.oracle.meter.count,
         residual_C=point.residual_C,
         residual_Q=point.residual_Q,
         tolerance_C=final.tolerance_C,
         tolerance_Q=final.tolerance_Q,
         history={name: np.array(column) for name, column in zip(HISTORY, columns, strict=True)},
         certificate=found.certificate,
-        counted=search.oracle.A.complete,
+        counted=search.oracle.meter.complete,
         remark=found.remark,
     )
 

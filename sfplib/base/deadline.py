@@ -1,42 +1,82 @@
-"""The deadline of the run in progress, which every long computation consults as it goes."""
+"""The time by which a run must end.
+
+Code that drives a search holds a `Deadline`, and can give a share of it to a part of the work.
+While it is `enforced`, `check_time` also applies it to code that cannot be handed one, such as
+the product of a `LinearOperator` or the projection of a user's set.
+"""
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
 from .arrays import as_number
-
-_DEADLINE = ContextVar("deadline", default=math.inf)
-_END_OF_WAITING = ContextVar("end_of_waiting", default=math.inf)
 
 
 class OutOfTime(Exception):
     """Raised inside an update once `time_limit` has passed."""
 
 
+@dataclass(frozen=True)
 class Deadline:
-    """A time on the clock of `time.perf_counter`. It is in force inside a ``with`` block."""
+    """A time on the clock of `time.perf_counter`.
 
-    def __init__(self, when: float) -> None:
-        self.when = when
+    A deadline that is not `strict` interrupts no computation. It only ends the wait for a cluster
+    whose answer is overdue.
+    """
 
-    def __enter__(self) -> None:
-        self._token = _DEADLINE.set(self.when)
+    when: float = math.inf
+    strict: bool = True
 
-    def __exit__(self, *_: object) -> None:
-        _DEADLINE.reset(self._token)
+    @classmethod
+    def after(cls, time_limit: Any) -> "Deadline":
+        """The deadline for the argument `time_limit`, counted from now."""
+        return cls(perf_counter() + as_seconds(time_limit))
 
-    @contextmanager
-    def for_waiting(self) -> Iterator[None]:
-        """Limit only `seconds_to_wait`, for work that must be finished even after the deadline."""
-        token = _END_OF_WAITING.set(self.when)
-        try:
-            yield
-        finally:
-            _END_OF_WAITING.reset(token)
+    @property
+    def seconds_left(self) -> float:
+        """The time until the deadline. It is negative once the deadline has passed."""
+        return self.when - perf_counter() if self.strict else math.inf
+
+    def share(self, fraction: float) -> "Deadline":
+        """The earlier deadline that gives a part of the work this fraction of the time left."""
+        return Deadline(perf_counter() + fraction * self.seconds_left)
+
+    def enforced(self) -> AbstractContextManager[None]:
+        """Put the deadline in force, unless an earlier one is in force already."""
+        outer = in_force()
+        return _in_force(outer if outer.strict and outer.when < self.when else self)
+
+    def waived(self) -> AbstractContextManager[None]:
+        """Let the block finish even after the deadline, as the wording of a verdict must."""
+        return _in_force(Deadline(self.when, strict=False))
+
+
+_IN_FORCE = ContextVar("deadline", default=Deadline())  # noqa: B039 (it is immutable)
+
+
+@contextmanager
+def _in_force(deadline: Deadline) -> Iterator[None]:
+    token = _IN_FORCE.set(deadline)
+    try:
+        yield
+    finally:
+        _IN_FORCE.reset(token)
+
+
+def in_force() -> Deadline:
+    """The deadline of the innermost run."""
+    return _IN_FORCE.get()
+
+
+def check_time() -> None:
+    """Raise `OutOfTime` if the deadline in force has passed."""
+    deadline = _IN_FORCE.get()
+    if perf_counter() >= deadline.when and deadline.strict:
+        raise OutOfTime
 
 
 def as_seconds(time_limit: Any) -> float:
@@ -44,22 +84,3 @@ def as_seconds(time_limit: Any) -> float:
     if time_limit is None:
         return math.inf
     return as_number(time_limit, "time_limit", least=0, infinite=True)
-
-
-def seconds_left() -> float:
-    """The time until the deadline in force, which is infinite if there is none."""
-    return _DEADLINE.get() - perf_counter()
-
-
-def seconds_to_wait(overdue: float) -> float:
-    """How long to wait for a cluster's answer, which is overdue after `overdue` seconds.
-
-    The deadline in force ends any wait. That of `Deadline.for_waiting` ends only an overdue one.
-    """
-    return min(seconds_left(), max(_END_OF_WAITING.get() - perf_counter(), overdue))
-
-
-def check_time() -> None:
-    """Raise `OutOfTime` if the deadline in force has passed."""
-    if perf_counter() >= _DEADLINE.get():
-        raise OutOfTime

@@ -7,13 +7,12 @@ own arithmetic finds that the point meets all the others.
 """
 
 from contextlib import suppress
-from time import perf_counter
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Array
-from ..base.deadline import Deadline, OutOfTime, seconds_left
+from ..base.deadline import OutOfTime, in_force
 from ..base.rounding import ROW_ERROR
 from ..problem import Oracle
 from ..problem.scaling import row_sums
@@ -69,8 +68,7 @@ def impossible_row(s: Structure) -> Proposal | None:
 def propose(s: Structure, y: Array | None = None) -> Proposal | None:
     """What HiGHS leaves of a problem, if it has a Farkas vector: `y`, or one that HiGHS finds."""
     search = _SimplexFilter(s, y)
-    deadline = Deadline(perf_counter() + TIME_SHARE * seconds_left())
-    with suppress(OutOfTime), deadline, survived("HiGHS"):
+    with suppress(OutOfTime), in_force().share(TIME_SHARE).enforced(), survived("HiGHS"):
         to_the_end(search.run, search.stop)
     needed, subset, y = set(search.needed), search.subset, search.y
     return None if y is None else Proposal(subset, y * subset.rows, needed)
@@ -101,7 +99,6 @@ class _SimplexFilter:
         self._load(scale=not s.tame)
         self.subset, self.y = Subset.of_all(s.problem), y
         self.needed: set[Member] = set()
-        self._end = perf_counter() + seconds_left()  # the deadline is not in force in its thread
 
     def _load(self, scale: bool) -> None:
         s = self._structure
@@ -178,7 +175,7 @@ class _SimplexFilter:
         i, j = self._row_of_entry[kept], self._A.indices[kept]
         rows, columns = np.bincount(i).nonzero()[0], np.bincount(j).nonzero()[0]
         seconds = SVD_SECONDS * rows.size**2 * max(rows.size, columns.size)
-        if not 0 < seconds <= min(LONGEST_SVD, self._end - perf_counter()):
+        if not 0 < seconds <= min(LONGEST_SVD, in_force().seconds_left):
             return
         block = np.zeros((rows.size, columns.size))
         block[rows.searchsorted(i), columns.searchsorted(j)] = self._A.data[kept]

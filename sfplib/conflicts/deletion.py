@@ -7,12 +7,11 @@ of C. So the conflict has no constraint or row that the rest of C would make unn
 import math
 from collections.abc import Iterable
 from contextlib import suppress
-from time import perf_counter
 
 import numpy as np
 
 from ..base.arrays import as_number
-from ..base.deadline import Deadline, OutOfTime, as_seconds, check_time, seconds_left
+from ..base.deadline import Deadline, OutOfTime, check_time, in_force
 from ..problem import Oracle, Problem
 from ..problem.problem import require_problem
 from ..solver.structure import FEW_ENTRIES, Structure
@@ -64,16 +63,16 @@ def conflict(
     RuntimeError
         If `solve` could not decide the problem for another reason.
     """
-    deadline = Deadline(perf_counter() + as_seconds(time_limit))
+    deadline = Deadline.after(time_limit)
     require_problem(problem)
     rtol, atol = as_number(rtol, "rtol", least=0), as_number(atol, "atol", least=0)
     search = _Filter(Prover(problem, rtol, atol))
     with np.errstate(all="ignore"):
-        with deadline:
+        with deadline.enforced():
             if not search.start():
                 return None
         try:
-            with deadline:
+            with deadline.enforced():
                 search.reduce()
             doubt = UNDECIDED
         except OutOfTime:
@@ -115,7 +114,7 @@ class _Filter:
         if result.certificate is not None:
             self.proof = Proved.of(result.certificate)
         elif result.status != "solved":
-            kind = TimeoutError if seconds_left() <= 0 else RuntimeError
+            kind = TimeoutError if in_force().seconds_left <= 0 else RuntimeError
             raise kind(f"It is not known whether there is a conflict. {result.message}")
         return result.certificate is not None
 
@@ -165,7 +164,7 @@ class _Filter:
                 continue
             subset = self.subset.without(member)
             try:
-                with Deadline(perf_counter() + share * seconds_left()):
+                with in_force().share(share).enforced():
                     outcome = self._prover.decide(subset)
             except OutOfTime:
                 check_time()

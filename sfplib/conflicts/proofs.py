@@ -1,13 +1,12 @@
 """Deciding a subset of a problem's limits, with a certificate that holds for the whole problem."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..base.arrays import Array, norm
-from ..base.deadline import Deadline, check_time, seconds_left
+from ..base.deadline import check_time, in_force
 from ..certificate import Certificate, adjoint_error, prove_repeatably
 from ..problem import Oracle, Problem
 from ..problem.operators import products
@@ -49,15 +48,14 @@ class Prover:
     def tolerance(self) -> Tolerance:
         """The tolerance that `solve` applies to the whole problem."""
         origin = self.problem.as_point(0, "x")
-        with Deadline(math.inf):  # as in `solve`, its few products are made even with no time left
+        with in_force().waived():  # as in `solve`, its few products are made even with no time left
             return Tolerance.of(Oracle(self.problem), origin, self.rtol, self.atol)
 
     def solve(self, part: Relaxed | None = None) -> Result:
         """The default solver's run on the problem or on a part of it, up to its first proof."""
-        seconds = max(seconds_left(), 0.0)
-        with Deadline(math.inf):  # the run has a deadline of its own, which spares its first steps
-            whole = self.tolerance
-            return decide(whole.on_part(part.problem, part.rows) if part else whole, seconds)
+        deadline, whole = in_force(), self.tolerance
+        with deadline.waived():  # the run enforces it only once it has measured its start
+            return decide(whole.on_part(part.problem, part.rows) if part else whole, deadline)
 
     def decide(self, subset: Subset) -> Proved | Status:
         """The proof that `subset` has no solution, or else the status of the search for one."""

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import ROUND_UP, Context, Decimal
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -51,7 +50,7 @@ def diagnose(problem: Problem, result: Result, options: Mapping[str, Any]) -> Di
     if result.status != "infeasible":
         return None
     left = max(as_seconds(options["time_limit"]) - result.history["seconds"][-1], 0.0)
-    end, prover = perf_counter() + left, Prover(problem, options["rtol"], options["atol"])
+    deadline, prover = Deadline.after(left), Prover(problem, options["rtol"], options["atol"])
     try:
         found = conflict(problem, time_limit=min(left, QUICK), rtol=prover.rtol, atol=prover.atol)
     except (TimeoutError, RuntimeError):
@@ -62,7 +61,8 @@ def diagnose(problem: Problem, result: Result, options: Mapping[str, Any]) -> Di
     movers = [_Mover(prover, limit) for limit in found.limits]
     movers.sort(key=lambda mover: (mover.member.set == "C", -proof.weight(mover.member)))
     members = Subset.of_entries(problem, found.rows, found.columns)
-    with suppress(OutOfTime), Deadline(min(end, perf_counter() + QUICK)), np.errstate(all="ignore"):
+    quick = Deadline.after(QUICK)
+    with suppress(OutOfTime), deadline.enforced(), quick.enforced(), np.errstate(all="ignore"):
         # The moves are far quicker than the tests of the whole, and the first few are shown.
         for some in movers[:SHOWN], movers[SHOWN:]:
             for mover in some:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
-from ..base.deadline import OutOfTime, seconds_to_wait
+from ..base.deadline import OutOfTime, in_force
 
 # A product is overdue once it has taken this many times as long as the operator's fastest one,
 # and this many seconds more, which a scheduler may need for any task.
@@ -59,7 +59,9 @@ class DaskOperator(LinearOperator):
 
     def _compute(self, vector: Any) -> Array:
         began = perf_counter()
-        seconds = seconds_to_wait(_OVERDUE_FACTOR * self._fastest + _OVERDUE_SECONDS)
+        seconds = in_force().when - began
+        if not in_force().strict:
+            seconds = max(seconds, _OVERDUE_FACTOR * self._fastest + _OVERDUE_SECONDS)
         client = _client(vector) if seconds < math.inf else None
         result = vector.compute() if client is None else _wait(client.compute(vector), seconds)
         self._fastest = min(self._fastest, perf_counter() - began)

@@ -12,7 +12,7 @@ from ..base.arrays import Array, dot
 from ..base.deadline import check_time
 from ..sets import ConvexSet, Projection
 from ..sets.user_set import UserSet
-from .operators import CountedOperator
+from .counted import CountedOperator
 from .pieces import Piece, share_out
 from .problem import Problem
 
@@ -122,7 +122,7 @@ class Oracle:
 
     def __init__(self, problem: Problem) -> None:
         self.A = CountedOperator(problem.A)
-        self.problem = problem
+        self.problem, self.meter = problem, self.A.meter
         #: The images of the points that `combine` was given, the latest last.
         self._images: dict[bytes, Array] = {}
         self._room = 0

@@ -8,8 +8,10 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
+from ..base.deadline import check_time
+from .counted import CountedOperator, Meter
 from .norms import SpectralNorm, frobenius_norm
-from .operators import CountedOperator, Operator
+from .operators import Operator
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,26 +71,35 @@ class _Account:
 
     def pay(self, size: int) -> None:
         if size > self._credit:
-            self.whole.spend(1)
+            self.whole.meter.spend()
             self._credit += self._size
         self._credit -= size
+
+
+class _ShareMeter(Meter):
+    """Passes each product with a piece on to the account."""
+
+    def __init__(self, size: int, account: _Account) -> None:
+        super().__init__(size)
+        self._account = account
+
+    def spend(self, products: int = 1) -> None:
+        check_time()
+        for _ in range(products):
+            self._account.pay(self.entries)
 
 
 class _Share(CountedOperator):
     """One piece during a run. As the whole does, it knows the images that it was last asked for."""
 
     def __init__(self, A: Operator, size: int, account: _Account) -> None:
-        super().__init__(A)
-        self._size, self._account = size, account
+        super().__init__(A, _ShareMeter(size, account))
+        self._whole = account.whole
         self._known: dict[bytes, Array] = {}
 
     def __matmul__(self, x: Array) -> Array:
         key = x.tobytes()
         if key not in self._known:
-            kept = filter(self._account.whole.is_of_an_iterate, self._known)
+            kept = filter(self._whole.is_of_an_iterate, self._known)
             self._known = {old: self._known[old] for old in kept} | {key: self.forward(x)}
         return self._known[key].copy()
-
-    def spend(self, products: int) -> None:
-        for _ in range(products):
-            self._account.pay(self._size)

@@ -13,7 +13,8 @@ from scipy.sparse.linalg import splu
 
 from ..base.arrays import Array
 from ..base.deadline import check_time
-from ..problem.operators import CountedOperator, Operator
+from ..problem.counted import Meter
+from ..problem.operators import Operator
 from .engines.outside.adapter import in_thread
 from .structure import FULL_ENOUGH, LARGEST, Structure
 
@@ -108,7 +109,7 @@ def ridge_work(rows: int, columns: int, entries: float) -> float:
 
 
 def ridge(
-    M: Operator, A: CountedOperator, tall: bool = False
+    M: Operator, meter: Meter, tall: bool = False
 ) -> Callable[[Array, Array], tuple[Array, Array]]:
     """The solver of u + M'v = a, Mu − v = b for real M, by Cholesky on M's shorter side.
 
@@ -122,10 +123,10 @@ def ridge(
     gram = _gram(long) if pieces == 1 else _gram_in_pieces(long, pieces)
     gram.flat[:: order + 1] = gram.diagonal() * (1 + NUDGE) + 1
     factor = cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
-    A.charge(M.size**2 / max(M.shape) / 2 + order**3 / 6)
+    meter.charge(M.size**2 / max(M.shape) / 2 + order**3 / 6)
 
     def solve(a: Array, b: Array) -> tuple[Array, Array]:
-        A.charge(2 * M.size + order**2)
+        meter.charge(2 * M.size + order**2)
         if tall:
             u = cho_solve(factor, a + M.T @ b, check_finite=False)
             return u, M @ u - b
@@ -159,14 +160,14 @@ def least_norm(
         M = scaled(compact(block), rows / RIDGE, columns)
         dense = isinstance(M, np.ndarray) or order <= SHORT_SIDE
         fills_in = not dense and order <= LARGEST and s.fills_in
-        solve = (ridge if dense or fills_in else _sparse_ridge)(M, s.oracle.A)
+        solve = (ridge if dense or fills_in else _sparse_ridge)(M, s.oracle.meter)
         u = np.zeros(M.shape[1])
         for _ in range(3):  # iterative refinement
             u += solve(np.zeros(u.size), b / RIDGE - M @ u)[0]
     return u
 
 
-def _sparse_ridge(M: Operator, A: CountedOperator) -> Callable[[Array, Array], tuple[Array, Array]]:
+def _sparse_ridge(M: Operator, meter: Meter) -> Callable[[Array, Array], tuple[Array, Array]]:
     """`ridge` for a sparse M, by a sparse factorisation of the whole system."""
     m, n = M.shape
     eye = scipy.sparse.eye_array
@@ -175,10 +176,10 @@ def _sparse_ridge(M: Operator, A: CountedOperator) -> Callable[[Array, Array], t
     # would undo the order that keeps the factors sparse.
     options: Any = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
     factor = in_thread(lambda: splu(system, diag_pivot_thresh=0.0, **options))
-    A.charge(factor.nnz**2 / (m + n))
+    meter.charge(factor.nnz**2 / (m + n))
 
     def solve(a: Array, b: Array) -> tuple[Array, Array]:
-        A.charge(factor.nnz)
+        meter.charge(factor.nnz)
         both = factor.solve(np.append(a, b))
         return both[:n], both[n:]
 

@@ -92,7 +92,9 @@ class DefaultSearch:
             if self.finished:
                 yield self.point
         if worth_making_explicit(self.structure):
-            self._runners.append(Runner("The copy of A", self._copy(), set(get_args(Aim))))
+            self._runners.append(
+                Runner("The copy of A", self._copy(), set(get_args(Aim)), counted=False)
+            )
         while not self.finished:
             aims = self._aims()
             self._enter(aims)
@@ -103,6 +105,8 @@ class DefaultSearch:
                     yield self.point
                 return
             work, offer = runner.advance()
+            if not runner.counted and (runner.started or offer is not None):
+                self.oracle.meter.complete = False
             if runner.ended:
                 self._runners.remove(runner)
             if offer is not None:
@@ -140,7 +144,7 @@ class DefaultSearch:
     def _runner(self, row: Row, aim: Aim, served: set[Aim]) -> Runner:
         s, steps, share = self.judge.structure, self._run(row, aim), self.shares[aim]
         if row.expects is not None:
-            return Runner(row.name, steps, served, row.expects(s, aim), share)
+            return Runner(row.name, steps, served, row.expects(s, aim), share, counted=row.counted)
         runner = Runner(row.name, steps, served, OFFER_EVERY * s.gradient_work, share, True)
         runner.face(rival for rival in self._runners if aim in rival.aims)
         runner.charge(0, *self.judge.way_to_go(self.point))
@@ -158,17 +162,16 @@ class DefaultSearch:
         yield Work(self.structure.order * (self.structure.product_work + PRODUCT_OVERHEAD))
         tolerance = self.judge.tolerance.on_copy(explicit(self.oracle))
         self.judge.use(Structure(tolerance.oracle, units=tolerance.units), tolerance)
-        self.oracle.A.complete = False  # work on the copy is not in products with A
 
     def _hear(self, runner: Runner, offer: Offer) -> float:
         """Pass an offer to the judge, and charge the engine for the work that this takes."""
         s = self.judge.structure
         A, self.name = s.oracle.A, runner.name
-        count, charged = A.count, A.charged
+        count, charged = A.meter.count, A.meter.charged
         point = self._consider(runner, offer)
-        other = A.charged - charged
-        work = OFFER_WORK + (A.count - count - other) * (s.product_work + PRODUCT_OVERHEAD)
-        work += other * A.entries * POLISHING_WORK
+        other = A.meter.charged - charged
+        work = OFFER_WORK + (A.meter.count - count - other) * (s.product_work + PRODUCT_OVERHEAD)
+        work += other * A.meter.entries * POLISHING_WORK
         runner.charge(work, *self.judge.way_to_go(point))
         return work
 
@@ -193,7 +196,7 @@ class DefaultSearch:
         with closing(DefaultSearch(tolerance, start, compromise=False)) as search:
             for _ in islice(search.points(), CLOSER_OFFERS):
                 pass
-        self.oracle.A.complete = False
+        self.oracle.meter.complete = False
         if search.judge.proof:
             y = np.zeros(self.structure.rows)
             y[rows] = search.judge.proof.y

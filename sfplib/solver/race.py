@@ -39,8 +39,9 @@ class Runner:
         expected: float = 0.0,
         share: float = 1.0,
         first_order: bool = False,
+        counted: bool = True,
     ) -> None:
-        self.name, self.aims, self.first_order = name, aims, first_order
+        self.name, self.aims, self.first_order, self.counted = name, aims, first_order, counted
         self.started = self.ended = self._heard = False
         self._steps = cast(Generator[Offer | Work, Any, None], steps)
         self._spent = self._next = 0.0

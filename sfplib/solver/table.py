@@ -35,6 +35,8 @@ class Row(NamedTuple):
         Whether its run to decide the problem is also a run for the compromise.
     cold : bool
         Whether it ignores the others' points. The simplex method does best from the bounds.
+    counted : bool
+        Whether its work can be counted in products with A.
     """
 
     name: str
@@ -43,6 +45,7 @@ class Row(NamedTuple):
     expects: Callable[[Structure, Aim], float] | None = None
     goes_on: Callable[[Structure], bool] = lambda s: False
     cold: bool = False
+    counted: bool = True
 
 
 def _fits_dense_steps(s: Structure, aim: Aim) -> bool:
@@ -64,6 +67,7 @@ TABLE = [
         active_set.active_set,
         takes=lambda s, aim: active_set.is_tiny(s, aim) and s.boxes is not None,
         expects=lambda s, aim: 0.0,  # it cannot take long
+        counted=False,
     ),
     Row(
         "HiGHS",
@@ -71,6 +75,7 @@ TABLE = [
         takes=lambda s, aim: aim == "decide" and s.boxes is not None,
         expects=highs.usual_work,
         cold=True,
+        counted=False,
     ),
     Row(
         "InteriorPoint",
@@ -86,12 +91,19 @@ TABLE = [
         expects=newton.usual_work,
         goes_on=lambda s: not s.uneven,
     ),
-    Row("PIQP", piqp.piqp, takes=lambda s, aim: s.boxes is not None, expects=piqp.usual_work),
+    Row(
+        "PIQP",
+        piqp.piqp,
+        takes=lambda s, aim: s.boxes is not None,
+        expects=piqp.usual_work,
+        counted=False,
+    ),
     Row(
         "Clarabel",
         clarabel.clarabel,
         takes=lambda s, aim: s.matrix and s.formulas,
         expects=clarabel.usual_work,
+        counted=False,
     ),
     Row(
         "CuttingPlanes",

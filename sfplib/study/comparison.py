@@ -9,13 +9,12 @@ from functools import partial
 from itertools import chain
 from numbers import Real
 from os import getpid
-from time import perf_counter
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from ..base.arrays import Array, as_vector
-from ..base.deadline import Deadline, OutOfTime, as_seconds
+from ..base.deadline import Deadline, OutOfTime
 from ..methods.base import Method
 from ..problem import Problem
 from ..problem.dask_array import holds_dask
@@ -100,7 +99,6 @@ def compare(
     # A mistake that would spoil every row is raised instead.
     shared = {key: value for key, value in solve_options.items() if key not in POINTS}
     solve(Problem([[1]], Everything(), Everything()), None, budget=budget, **shared)
-    seconds = as_seconds(shared.get("time_limit"))
     rows: list[dict[str, Any]] = []
     remarks: list[str] = []
     # Only this process is connected to the cluster that holds a Dask array.
@@ -115,7 +113,7 @@ def compare(
         runs = here if holds_dask(problem.A) else anywhere
         for label, method in methods.items():
             try:
-                with Deadline(perf_counter() + seconds):
+                with Deadline.after(shared.get("time_limit")).enforced():
                     remark, own = _review(method, problem), options
             except OutOfTime:  # the run would spend all its time on the same norm again
                 remark, own = NO_TIME_FOR_NORM, options | {"time_limit": 0}

@@ -30,7 +30,7 @@ def terms(oracle: Oracle, x: Array, wanted: Array) -> Array:
         sums[rows] = np.abs(block) @ size
     else:
         sums[rows] = row_sums(block, np.abs(block.data) * size[block.indices])
-    oracle.A.charge(block.size)
+    oracle.meter.charge(block.size)
     return sums
 
 

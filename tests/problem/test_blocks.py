@@ -104,7 +104,7 @@ def test_an_identity_costs_only_its_entries():
     oracle = Oracle(sfp.Problem.from_constraints(both))
     for k in range(20):
         oracle.blocks[1].A @ np.full(10, float(k))
-    assert oracle.A.count == 2  # 10 entries of the 100, twenty times
+    assert oracle.meter.count == 2  # 10 entries of the 100, twenty times
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -134,9 +134,9 @@ def test_a_block_remembers_the_iterates_and_little_else():
     for point in (x, y, z, x, z):  # three are new
         block.A @ point
     block.A @ y  # forgotten
-    assert oracle.A.count == 2
+    assert oracle.meter.count == 2
     block.A @ z  # forgotten too
-    assert oracle.A.count == 3
+    assert oracle.meter.count == 3
 
 
 def test_a_level_set_and_a_users_set_are_reached_as_given():

@@ -43,7 +43,7 @@ def test_a_point_is_paid_for_once_and_old_ones_are_forgotten():
     oracle, points = Oracle(PROBLEM), RNG.normal(size=(6, 4))
     for k, count in [(0, 2), (2, 4), (0, 4), (4, 6), (2, 8)]:
         oracle.combine([1, 1], points[k : k + 2])
-        assert oracle.A.count == count
+        assert oracle.meter.count == count
 
 
 def test_an_iterate_is_never_judged_by_an_image_that_has_drifted():

@@ -199,7 +199,7 @@ def stuck(tmp_path):
 def test_the_deadline_kills_a_solver_in_a_process(stuck, clock):
     (script, started), processes = stuck, []
     threading.Thread(target=lambda: (processes.append(started()), clock())).start()
-    with pytest.raises(OutOfTime), Deadline(time.perf_counter() + 600):
+    with pytest.raises(OutOfTime), Deadline.after(600).enforced():
         adapter.Subprocess(script).ask("request")
     assert not processes[0].is_running()
 
@@ -257,7 +257,7 @@ def solver_that(act):
 
 def test_the_deadline_cancels_a_solver_in_a_thread(clock):
     steps, stopped = solver_that(clock)
-    with pytest.raises(OutOfTime), Deadline(time.perf_counter() + 600):
+    with pytest.raises(OutOfTime), Deadline.after(600).enforced():
         list(itertools.islice(steps, 10_000))
     assert stopped.wait(60)
 
@@ -342,12 +342,12 @@ def test_a_solver_that_ignores_its_cancellation_is_stopped_and_awaited_at_exit(m
 
 
 def test_a_long_dense_factorisation_sees_the_deadline(monkeypatch):
-    M, A = np.random.default_rng(0).normal(size=(50, 7)), Oracle(INFEASIBLE).A
-    whole = blocks.ridge(M, A)(np.ones(7), np.ones(50))[0]
+    M, meter = np.random.default_rng(0).normal(size=(50, 7)), Oracle(INFEASIBLE).meter
+    whole = blocks.ridge(M, meter)(np.ones(7), np.ones(50))[0]
     monkeypatch.setattr(blocks, "LONG_WORK", 30)
-    assert blocks.ridge(M, A)(np.ones(7), np.ones(50))[0] == pytest.approx(whole)
-    with pytest.raises(OutOfTime), Deadline(0):
-        blocks.ridge(M, A)
+    assert blocks.ridge(M, meter)(np.ones(7), np.ones(50))[0] == pytest.approx(whole)
+    with pytest.raises(OutOfTime), Deadline(0).enforced():
+        blocks.ridge(M, meter)
 
 
 def test_clarabel_is_not_set_up_if_that_might_pass_the_deadline(only, monkeypatch, caplog):

@@ -144,7 +144,7 @@ def test_time_limit_ends_the_wait_for_a_free_worker_during_a_run(client, occupy,
 def test_a_product_that_is_not_overdue_is_finished_after_the_deadline(client, monkeypatch):
     operator = sfp.Problem(chunked(), *SETS).A
     monkeypatch.setattr("sfplib.problem.dask_array._OVERDUE_SECONDS", PATIENCE)
-    with Deadline(0).for_waiting():
+    with Deadline(0).waived():
         assert operator @ np.ones(6) == pytest.approx(A.sum(axis=1))
 
 

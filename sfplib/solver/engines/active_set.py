@@ -36,7 +36,6 @@ def active_set(task: Task) -> Offers:
     A = matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
     (m, n), x = A.shape, task.x
     G = np.concatenate([A, np.eye(n)])
-    task.oracle.A.complete = False
 
     def solve() -> Generator[Work, None, Outcome]:
         yield Work(0)

@@ -98,7 +98,7 @@ def _on_few_columns(oracle: Oracle, x: Array, target: float) -> Points:
         (z, rest), last = next(points), math.inf
         while target / 2 < norm(rest) < ROUND_GAIN * last:
             last, (z, rest) = norm(rest), next(points)
-        A.charge((part.A.count + 1) * part.A.entries)
+        A.meter.charge((part.meter.count + 1) * part.meter.entries)
         if not norm(rest) < POOR_ROUND * norm(r):
             size *= WIDEN
         if norm(rest) < norm(r):

@@ -143,7 +143,7 @@ class _Mehrotra:
         damping = self.pull or DAMPING * (left**2 @ self.squares) + 1e-30 * self.lengths**2
         right = free[:n] / np.sqrt(stiffness[:n] + damping)
         M = scaled(B, left, right)
-        solve = ridge(M, self.A)
+        solve = ridge(M, self.A.meter)
 
         # For a nearest point the softness only steadies the equations, and must leave no miss.
         primal = self.Ax[self.rows] - v[n:] - (0 if self.pull else y)
@@ -165,7 +165,7 @@ class _Mehrotra:
 
         self.v, self.y = v + step * dv, y + step * left * dy
         self.gap, self.z = gap + step * dgap, z + step * dz
-        self.A.charge(6 * B.size)
+        self.A.meter.charge(6 * B.size)
         if not np.isfinite(self.v).all():
             return False
         if held.any():

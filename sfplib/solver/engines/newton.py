@@ -133,4 +133,4 @@ def _direction(f: Lagrangian, A: Array, here: Iterate, g: Array, floor: Array | 
     if not M.size:
         return np.asarray(-g * scale**2)
     M *= scale
-    return np.asarray(scale * ridge(M, f.A, tall=True)(-g * scale, np.zeros(len(M)))[0])
+    return np.asarray(scale * ridge(M, f.A.meter, tall=True)(-g * scale, np.zeros(len(M)))[0])

@@ -39,11 +39,11 @@ def certify(structure: Structure, x: Array, Ax: Array, y: Array, effort: int) ->
     importance = np.abs(y) / structure.row_weights
     trimmed = (y * (importance > cutoff * importance.max()) for cutoff in CUTOFFS)
     candidates = {np.count_nonzero(z): z for z in trimmed}.values()
-    last = structure.oracle.A.count + effort
+    last = structure.oracle.meter.count + effort
     for trust_x in (True, False) if structure.problem.set_C.entrywise else (True,):
         for z in candidates:
             proof = _polish(structure, x, Ax, z, trust_x, last)
-            if proof or structure.oracle.A.count > last:
+            if proof or structure.oracle.meter.count > last:
                 return proof
     return None
 
@@ -62,7 +62,7 @@ def _polish(
     near, reach = Ax - y, norm(Ax) + norm(y)
     held, leaks = np.zeros(x.size, bool), [math.inf, math.inf]
     for _ in range(CORRECTIONS):
-        if A.count > last:
+        if A.meter.count > last:
             return None
         y = Q.support(y, near, reach)[0]
         if proof := prove_repeatably(problem, adjoint, x, Ax, y):
@@ -79,17 +79,17 @@ def _polish(
         leaks.append(norm(leak))
         if not 0 < leaks[-1] <= min(LARGEST_LEAK * problem.gain * norm(y), leaks[-3] / 2):
             return None
-        y = _cancel(structure, y, leak, doubt * held, (last - A.count) // 3 + 1)
+        y = _cancel(structure, y, leak, doubt * held, (last - A.meter.count) // 3 + 1)
     return None
 
 
 def _adjoint(oracle: Oracle, y: Array) -> Array:
     """A*y, from the rows that matter if they are few and the matrix is large."""
     matrix, rows = oracle.problem.A, np.flatnonzero(y)
-    if oracle.A.entries < WHOLE_MATRIX or rows.size > y.size / 10:
+    if oracle.meter.entries < WHOLE_MATRIX or rows.size > y.size / 10:
         return oracle.A.adjoint(y)
     block = matrix[rows]
-    oracle.A.charge(block.size)
+    oracle.meter.charge(block.size)
     return products(block)[1](y[rows])
 
 

@@ -230,17 +230,17 @@ class Judge:
         assert offer.y is not None
         A, y, converged = self.working.A, offer.y, offer.converged
         # Proofs must not crowd out the engines, so their effort follows the engines' products.
-        work = A.count - self._engine_products
+        work = A.meter.count - self._engine_products
         effort = PROOF_EFFORT + work // 2
         if (converged or offer.x is None) and not self.structure.matrix_free:
-            effort += int((SHARPER_PROOF if self.proof else FIRST_PROOF) / A.entries)
+            effort += int((SHARPER_PROOF if self.proof else FIRST_PROOF) / A.meter.entries)
         with survived("The search for a proof"):
             proof = certify(self.structure, near.x, near.Ax, y, effort)
             if proof and self.working is not self.oracle:  # `verify` will not use the copy
                 proof = self._on_the_original(proof)
             if proof and self._better(proof, near):
                 self._hold(proof)
-        self._engine_products = A.count - work
+        self._engine_products = A.meter.count - work
         if self.proof is None:
             return
         miss, accuracy = self.best.residual_Q, SETTLED

@@ -58,7 +58,7 @@ def _project(region: ConvexSet, v: Array) -> Array:
 
 def _by_factors(s: Structure, weights: Array, units: Array) -> Graph:
     with one_thread():
-        solve = ridge(scaled(compact(s.problem.A), weights, 1 / units), s.oracle.A)
+        solve = ridge(scaled(compact(s.problem.A), weights, 1 / units), s.oracle.meter)
 
     def on_graph(u: Array, y: Array) -> tuple[Array, Array]:
         z, miss = solve(u, weights * y)

@@ -13,6 +13,7 @@ import sys
 import threading
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
+from contextvars import copy_context
 from functools import partial
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -20,7 +21,6 @@ from time import perf_counter
 from typing import Any, TypeAlias, TypeVar, cast
 
 from ....base.deadline import check_time
-from ....problem import Oracle
 from ...task import SECOND, Work
 
 T = TypeVar("T")
@@ -42,14 +42,6 @@ SUPERVISOR = Path(__file__).with_name("supervisor.py")
 
 class EngineFailed(Exception):
     """An engine is missing, crashed or refused the problem. Another one runs."""
-
-
-def call_outside(
-    oracle: Oracle, work: Callable[[Pause], T], stop: Callable[[], object] | None = None
-) -> Generator[Work, None, T]:
-    """`pausable`, for work that the run's count of products cannot include."""
-    oracle.A.complete = False
-    return pausable(work, stop)
 
 
 def in_thread(work: Callable[[], T]) -> T:
@@ -98,7 +90,8 @@ def pausable(
             errors.append(error)
         reports.put(None)
 
-    thread, announced, waited = threading.Thread(target=run, daemon=True), 0.0, 0.0
+    thread = threading.Thread(target=copy_context().run, args=[run], daemon=True)
+    announced = waited = 0.0
     try:
         thread.start()
         while True:

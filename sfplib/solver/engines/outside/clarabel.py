@@ -13,13 +13,13 @@ import numpy as np
 import scipy.sparse
 
 from ....base.arrays import Array, norm
-from ....base.deadline import seconds_left
+from ....base.deadline import in_force
 from ....base.rounding import ROW_ERROR
 from ....sets.forms import Cone, ConicForm
 from ...structure import Structure
 from ...task import SECOND, Aim, Offer, Offers, Task, Work
 from ..frame import FAR, ROUNDS, equilibrate, moved
-from .adapter import EngineFailed, Pause, call_outside
+from .adapter import EngineFailed, Pause, pausable
 from .piqp import OVERRUN, USUAL_STEPS, filled_work
 
 #: Tighter than its default of 1e-8, as the judge asks for rounding.
@@ -79,7 +79,10 @@ def _rounds(task: Task, inward: float = 0.0) -> Offers:
             return
         setup = SETUP_STEPS * _sparse_work(task.structure)
         yield Work(setup)
-        if 2 * setup + ORDERING * task.structure.factoring > (seconds_left() + OVERRUN) * SECOND:
+        if (
+            2 * setup + ORDERING * task.structure.factoring
+            > (in_force().seconds_left + OVERRUN) * SECOND
+        ):
             raise EngineFailed("Its setup cannot be interrupted, and might pass the deadline.")
         status, x, y, distance = yield from _Program(task, x, round_ > 0, inward).solve()
         if "Infeasible" in status:
@@ -155,7 +158,7 @@ class _Program:
         costs = np.zeros(G.shape[1])
         costs[-1] = self.minimises
         work = partial(_call, self.task.structure, costs, G[kept], h[kept] / unit, sizes)
-        answer = yield from call_outside(self.task.oracle, work)
+        answer = yield from pausable(work)
 
         # Back to the user's units.
         z, dual = unit * np.array(answer.x), np.zeros(h.size)

@@ -13,7 +13,7 @@ from ...failures import survived
 from ...structure import SMALL, TAME, Structure
 from ...task import Aim, Offers, Task, Work
 from ..frame import LinearFrame, Outcome, refined
-from .adapter import EngineFailed, Pause, call_outside
+from .adapter import EngineFailed, Pause, pausable
 
 OPTIONS = {
     "output_flag": False,
@@ -88,7 +88,7 @@ def _attempt(task: Task, scale: bool, presolve: bool, pivots: int) -> Offers:
 
     def solve() -> Generator[Work, None, Outcome]:
         yield Work(PRESOLVE_PER_ENTRY * s.entries if presolve else SETUP_PIVOTS * _pivot_work(s))
-        return (yield from call_outside(task.oracle, simplex.solve, simplex.stop))
+        return (yield from pausable(simplex.solve, simplex.stop))
 
     with survived("HiGHS"):  # in other units it may yet succeed
         yield from refined(frame, task.x, solve)

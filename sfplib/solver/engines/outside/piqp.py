@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse
 
 from ....base.arrays import Array, norm
-from ....base.deadline import seconds_left
+from ....base.deadline import in_force
 from ...structure import SMALL, Structure
 from ...task import SECOND, Aim, Offer, Offers, Task, Work
 from ..frame import ROUNDS, LinearFrame, Outcome, refined
@@ -145,11 +145,10 @@ def _solve(
     tries = [(FIRST_STEPS, work), (MOST_STEPS, MOST_STEPS * step)]
     for limit, paid in tries if work > SLIGHT else [(MOST_STEPS, work)]:
         yield Work(paid)
-        task.oracle.A.complete = False
         P = csc(scipy.sparse.diags_array(weights))
         arguments = P, costs, csc(A[equal]), Q[0, equal], csc(A[ranged]), *Q[:, ranged], *C
         settings = {"max_iter": limit, "check_duality_gap": gap, "eps_duality_gap_abs": GAP}
-        if paid <= min(BRIEF, (seconds_left() + OVERRUN) * SECOND / UNDERESTIMATE):
+        if paid <= min(BRIEF, (in_force().seconds_left + OVERRUN) * SECOND / UNDERESTIMATE):
             answer = in_thread(partial(piqp_call.call, arguments, settings))
         else:
             answer = process.ask((arguments, settings))
