@@ -92,7 +92,7 @@ def slow(monkeypatch):
         log.append(None)
         return scales * x
 
-    for module in "base.deadline", "solve", "study.comparison":
+    for module in "base.deadline", "solve":
         module = sys.modules[f"sfplib.{module}"]
         monkeypatch.setattr(module, "perf_counter", lambda: float(len(log)))
     A = LinearOperator((200, 200), product, product, dtype=float)
