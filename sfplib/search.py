@@ -58,21 +58,22 @@ class MethodSearch(Search):
     ) -> None:
         super().__init__(tolerance, start)
         self.method, self.name, self.previous = method, type(method).__name__, previous
-        self._remark = ""
+        self._details: Mapping[str, Any] = {}
 
     def updates(self) -> Iterator[Update]:
-        for x, Ax, details in checked_steps(self.oracle, self.method, self.start.x, self.previous):
-            self._remark = details.get("remark", "")
-            rtol, atol = self.tolerance.rtol, self.tolerance.atol
-            if self.tolerance.C == 0 < rtol and x.any():  # the data and the start gave no scale
-                self.tolerance = Tolerance.of(self.oracle, x, rtol, atol)
-            yield self.tolerance.measure(x, Ax), details
+        oracle = self.oracle
+        for x, Ax, details in checked_steps(oracle, self.method, self.start.x, self.previous):
+            self._details = details
+            if self.tolerance.C == 0 < self.tolerance.rtol and x.any():  # there was no scale yet
+                self.tolerance = Tolerance.of(oracle, x, self.tolerance.rtol, self.tolerance.atol)
+            yield self.tolerance.measure(x, Ax, oracle.excess(Ax)), details
 
     def finished(self, point: Measured) -> bool:
         return point.feasible and not self.method.anchored
 
     def verdict(self, point: Measured, stopped: bool = False) -> Finding:
-        return Finding(solved=point.feasible, remark="" if point.feasible else str(self._remark))
+        remark = "" if point.feasible else str(self._details.get("remark", ""))
+        return Finding(solved=point.feasible, remark=remark)
 
     def explain_divergence(self, n: int) -> str:
         return explain_divergence(self.method, self.oracle.problem, n)
@@ -89,9 +90,11 @@ def checked_steps(
         oracle.A.advance(x)
         for update in steps:
             new, details = update if isinstance(update, tuple) else (update, {})
-            if np.shape(new) != x.shape:
-                raise ValueError(f"{name}.steps yielded shape {np.shape(new)}, not {x.shape}.")
-            new = np.array(new, dtype=np.result_type(new, x))
+            new = np.array(new)
+            if new.shape != x.shape:
+                raise ValueError(f"{name}.steps yielded shape {new.shape}, not {x.shape}.")
+            if new.dtype is not x.dtype:
+                new = new.astype(np.result_type(new, x))
             yield new, oracle.A.advance(new), details
         raise RuntimeError(f"{name}.steps ended. It must yield for ever: solve does the stopping.")
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any, TypeAlias
@@ -32,6 +32,7 @@ MAX_ITER = 10_000
 NO_ANSWER = "The cluster did not return a product in time. Check that it has a free worker."
 
 _Hook: TypeAlias = Callable[[State], object] | None
+_Watcher: TypeAlias = Callable[[State], bool]
 
 
 def iterates(
@@ -178,8 +179,15 @@ def decide(tolerance: Tolerance, deadline: Deadline) -> Result:
 
 
 def _run(search: Search, rules: _Rules, progress: bool) -> Result:
-    with closing(search), _progress_bar(progress, rules.max_iter, search.name) as show:
-        run = _iterate(search, rules, show)
+    """Iterate within the limits, and give the verdict."""
+    search.oracle.meter.budget = rules.budget
+    with (
+        closing(search),
+        _watcher(rules, progress, search.name) as watch,
+        rules.deadline.enforced(),
+    ):
+        run = _iterate(search, rules, watch)
+    search.oracle.meter.budget = math.inf  # wording the default solver's verdict may take a product
     check_time()  # inside a set of another run, a point that was cut short must not be used
     return _conclude(search, run, rules.deadline)
 
@@ -203,24 +211,18 @@ def _search(
     return TolerantSearch(tolerance, start, anchor, compromise)
 
 
-def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) -> _Run:
+def _iterate(search: Search, rules: _Rules, watch: _Watcher | None) -> _Run:
     """Take updates until the search is finished, or something else ends the run."""
-    oracle = search.oracle
-
-    def row(point: Measured, step: float) -> tuple[float, ...]:
-        seconds = perf_counter() - rules.began
-        return point.residual_C, point.residual_Q, step, oracle.meter.count, seconds
-
-    run = _Run(search.start, [row(search.start, math.nan)])
-    updates = search.updates()
+    meter, point, updates = search.oracle.meter, search.start, search.updates()
+    seconds = perf_counter() - rules.began
+    run = _Run(point, [(point.residual_C, point.residual_Q, math.nan, meter.count, seconds)])
     for n in range(1, rules.max_iter + 1):
-        if search.finished(run.point):
+        before = point
+        if search.finished(before):
             break
         try:
-            oracle.meter.budget = rules.budget
-            with rules.deadline.enforced():  # but not on the callbacks
-                check_time()
-                point, details = next(updates)
+            check_time()
+            point, details = next(updates)
         except OutOfTime:
             return replace(run, limit="time_limit")
         except OverBudget:
@@ -231,29 +233,24 @@ def _iterate(search: Search, rules: _Rules, show: Callable[[Measured], None]) ->
             if is_the_users(error):
                 raise
             return replace(run, ending="diverged")
-        finally:
-            oracle.meter.budget = math.inf  # wording the verdict may take a product
-        step = norm(point.x - run.point.x)
-        if not math.isfinite(step + point.residual_C + point.residual_Q):
+        step, residual_C, residual_Q = norm(point.x - before.x), point.residual_C, point.residual_Q
+        if not math.isfinite(step + residual_C + residual_Q):
             return replace(run, ending="diverged")
-        before, run.point = run.point, point
-        run.rows.append(row(point, step))
-        show(point)
-        if rules.callback or rules.stop:
+        run.point = point
+        run.rows.append((residual_C, residual_Q, step, meter.count, perf_counter() - rules.began))
+        if watch:
             state = State(
                 n=n,
                 x=point.x.copy(),
                 previous=before.x.copy(),
                 step=step,
-                residual_C=point.residual_C,
-                residual_Q=point.residual_Q,
+                residual_C=residual_C,
+                residual_Q=residual_Q,
                 feasible=point.feasible,
-                applications=oracle.meter.count,
+                applications=meter.count,
                 details=details,
             )
-            if rules.callback:
-                rules.callback(state)
-            if rules.stop and rules.stop(state):
+            if watch(state):
                 return replace(run, ending="stopped")
     return run
 
@@ -331,21 +328,27 @@ def _residuals(tolerance: Tolerance, point: Measured, final: Verdict) -> str:
 
 
 @contextmanager
-def _progress_bar(wanted: bool, total: int, name: str) -> Iterator[Callable[[Measured], None]]:
-    """A function that shows each new point's residuals, if a bar is wanted."""
-    if not wanted:
-        yield lambda _: None
-        return
-    from tqdm import tqdm
+def _watcher(rules: _Rules, progress: bool, name: str) -> Iterator[_Watcher | None]:
+    """One function for the bar, the callback and the stop rule, if any of them is wanted."""
 
-    with tqdm(total=total, desc=name) as bar:
-
-        def show(point: Measured) -> None:
-            residuals = f"residuals {point.residual_C:.1e}, {point.residual_Q:.1e}"
+    def watch(state: State) -> bool:
+        if bar is not None:
+            residuals = f"residuals {state.residual_C:.1e}, {state.residual_Q:.1e}"
             bar.set_postfix_str(residuals, refresh=False)
             bar.update()
+        with Deadline().waived():  # the user's functions may use the problem after the deadline
+            if rules.callback:
+                rules.callback(state)
+            return bool(rules.stop and rules.stop(state))
 
-        yield show
+    with _bar(rules.max_iter, name) if progress else nullcontext() as bar:
+        yield watch if progress or rules.callback or rules.stop else None
+
+
+def _bar(total: int, name: str) -> Any:
+    from tqdm import tqdm
+
+    return tqdm(total=total, desc=name)
 
 
 def _starts(problem: Problem, x0: Any, previous: Any) -> tuple[Array, Array]:

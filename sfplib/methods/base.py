@@ -14,7 +14,6 @@ from ..base.labels import labels_of
 from ..problem import Oracle
 from ..theorems.conditions import ByConstruction
 from ..theorems.schedules import Schedule, sequence
-from ..theorems.sizes import computed
 
 Steps: TypeAlias = Iterator[Array | tuple[Array, Mapping[str, Any]]]
 Conditions: TypeAlias = Mapping[str, str | ByConstruction]
@@ -63,12 +62,8 @@ class Method(ABC):
 
     def terms(self, problem: Oracle, *names: str) -> Iterator[tuple[Any, ...]]:
         """Yield n and the n-th term of each named schedule, for n = 1, 2, …"""
-
-        def size(name: str) -> float:
-            return computed(problem.problem, name) or 1.0  # as `Oracle.norm` does
-
-        terms = [sequence(getattr(self, name), name, size) for name in names]
-        return ((n, *[term(n) for term in terms]) for n in count(1))
+        terms = (map(sequence(getattr(self, name), name, problem.size), count(1)) for name in names)
+        return zip(count(1), *terms)
 
 
 def as_anchor(value: ArrayLike) -> ArrayLike:

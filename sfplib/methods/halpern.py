@@ -44,7 +44,7 @@ class HalpernCQ(Method):
         object.__setattr__(self, "anchor", as_anchor(self.anchor))
 
     def steps(self, problem: Oracle, x: Array, previous: Array) -> Steps:
-        u = problem.problem.as_point(self.anchor, "anchor")
+        u = problem.as_point(self.anchor, "anchor")
         for _, alpha, rho in self.terms(problem, "alpha", "rho"):
             near = problem.relax(x)
             f, grad = near.objective(x)

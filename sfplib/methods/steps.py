@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from scipy.sparse.linalg import LinearOperator
-
 from ..base.arrays import Array, as_number, norm
 from ..problem import Oracle, Relaxation
 from ..theorems.conditions import ByConstruction
@@ -15,9 +13,6 @@ from .base import Conditions, Method
 # With ℓ = ½, this many trials span nearly the whole range of floats. Only an ℓ near 1 needs more,
 # and the search then takes a step that provably passes its test.
 MAX_TRIALS = 2000
-# The Frobenius norm of a matrix-free A is estimated from a few probes, and may be too small by
-# this factor.
-FROBENIUS_MARGIN = 10
 
 SUMMABLE = ByConstruction("Σ θₙ‖xₙ − xₙ₋₁‖² < ∞", "the rule for θₙ caps term n at 1/n²")
 
@@ -54,12 +49,8 @@ class LineSearch(Method):
 
     def _trials(self, problem: Oracle, safe: float) -> Iterator[float]:
         """γℓᵐ, down to a step below `safe` / ‖A‖², where only rounding can fail the test."""
-        data = problem.problem
-        bound = data.frobenius or 1.0  # at least ‖A‖
-        if isinstance(data.A, LinearOperator):
-            bound *= FROBENIUS_MARGIN
-        floor = safe / bound / bound
-        gamma = self.gamma or data.gain**-2
+        floor = safe / problem.norm_bound / problem.norm_bound
+        gamma = self.gamma or problem.gain**-2
         for m in range(MAX_TRIALS):
             problem.check_time()
             tau = gamma * self.ell**m

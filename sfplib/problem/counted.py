@@ -66,14 +66,18 @@ class CountedOperator:
         self.by_pieces: Callable[[Array], Array] | None = None
 
     def __matmul__(self, x: Array) -> Array:
+        return self.image(x).copy()
+
+    def image(self, x: Array) -> Array:
+        """Ax as the cache's own array, which the caller must not change."""
         if self.by_pieces:
             return self.by_pieces(x)
         key = x.tobytes()
         for known, image in (self._last, self._current, self._previous):
             if known == key:
-                return image.copy()
+                return image
         self._last = (key, self.forward(x))
-        return self._last[1].copy()
+        return self._last[1]
 
     def forward(self, x: Array) -> Array:
         """Ax, counted and not remembered, which saves three copies of a long vector."""
@@ -112,7 +116,7 @@ class CountedOperator:
             self._last = (key, self._forward(x))
             Ax = self._last[1]
         else:
-            Ax = self @ x
+            Ax = self.image(x)
         self._previous, self._current = self._current, (key, Ax)
         return Ax
 

@@ -7,6 +7,7 @@ from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array, dot
 from ..base.deadline import check_time
@@ -16,8 +17,12 @@ from .counted import CountedOperator
 from .pieces import Piece, share_out
 from .problem import Problem
 
+#: The Frobenius norm of a matrix-free A is estimated from a few probes, and may be too small by
+#: this factor.
+FROBENIUS_MARGIN = 10
 
-@dataclass(frozen=True)
+
+@dataclass(eq=False)
 class Relaxation:
     """The problem near one point, with sets Cₙ and Qₙ that have cheap projections.
 
@@ -32,17 +37,22 @@ class Relaxation:
     _A: CountedOperator
     project: Projection
     project_Q: Projection
+    _image = _residual = np.empty(0)
 
     def residual(self, x: Array) -> Array:
         """Return (I − P_Qₙ)Ax."""
-        Ax = self._A @ x
-        r: Array = Ax - self.project_Q(Ax)
-        return r
+        return self._residual_of(self._A.image(x)).copy()
 
     def objective(self, x: Array) -> tuple[float, Array]:
         """Return fₙ(x) = ½‖(I − P_Qₙ)Ax‖² and its gradient A*(I − P_Qₙ)Ax."""
-        r = self.residual(x)
-        return dot(r, r) / 2, self._A.H @ r
+        r = self._residual_of(self._A.image(x))
+        return dot(r, r) / 2, self._A.adjoint(r)
+
+    def _residual_of(self, Ax: Array) -> Array:
+        """The last residual is kept, since the driver and the method both need that of xₙ."""
+        if Ax is not self._image:
+            self._image, self._residual = Ax, Ax - self.project_Q(Ax)
+        return self._residual
 
 
 class Block:
@@ -68,7 +78,7 @@ class Block:
 
     def relax(self, x: Array) -> Relaxation:
         """Return `Oracle.relax` for the problem that has C and this constraint alone."""
-        return Relaxation(self.A, self._C.relax(x), self._Q.relax(self.A @ x))
+        return Relaxation(self.A, self._C.relax(x), self._Q.relax(self.A.image(x)))
 
 
 class Side:
@@ -126,11 +136,13 @@ class Oracle:
         #: The images of the points that `combine` was given, the latest last.
         self._images: dict[bytes, Array] = {}
         self._room = 0
+        #: The one relaxation, once it has been made, if both sets have true projections.
+        self._exact: Relaxation | None = None
 
     def with_sets(self, C: ConvexSet, Q: ConvexSet) -> "Oracle":
         """The oracle of `Problem.with_sets`, whose products count with this one's."""
         other = copy.copy(self)
-        other.problem = self.problem.with_sets(C, Q)
+        other.problem, other._exact = self.problem.with_sets(C, Q), None
         return other
 
     def check_time(self) -> None:
@@ -141,6 +153,25 @@ class Oracle:
     def norm(self) -> float:
         """The spectral norm ‖A‖, or 1 if A is zero, where every step size is as good."""
         return self.problem.norm or 1.0
+
+    @cached_property
+    def norm_bound(self) -> float:
+        """An upper bound on ‖A‖ that takes at most four products, or 1 if A is zero."""
+        bound = self.problem.frobenius or 1.0
+        return bound * FROBENIUS_MARGIN if isinstance(self.problem.A, LinearOperator) else bound
+
+    @cached_property
+    def gain(self) -> float:
+        """The root mean square of the norms of A's columns."""
+        return self.problem.gain
+
+    def size(self, name: str) -> float:
+        """A size that a schedule may name, such as ``"norm_A"``. As in `norm`, 1 stands for 0."""
+        return self.problem.size(name) or 1.0
+
+    def as_point(self, value: Any, name: str) -> Array:
+        """Return a method's parameter, such as an anchor, as a point of the space of C."""
+        return self.problem.as_point(value, name)
 
     @property
     def C(self) -> Any:
@@ -175,14 +206,22 @@ class Oracle:
             anchor = x.copy()
             on_Q = cache(lambda: Q.relax(self.A @ anchor))
             return Relaxation(self.A, C.relax(x), lambda y: on_Q()(y))
-        return Relaxation(self.A, C.relax(x), Q.relax(self.A @ x))
+        Ax = self.A.image(x)
+        near = self._exact or Relaxation(self.A, C.relax(x), Q.relax(Ax))
+        if not self._exact and C.exact and Q.exact:
+            self._exact = near
+        return near
+
+    def excess(self, Ax: Array) -> Array:
+        """Ax less its projection on Q, for an image that `A` has returned from its cache."""
+        return self._exact._residual_of(Ax) if self._exact else self.problem.set_Q.excess(Ax)
 
     def extrapolate(self, x: Array, previous: Array, theta: float) -> Array:
         """Return w = x + θ(x − previous). Its image Aw follows by linearity, with no product."""
         w: Array = x + theta * (x - previous)
         if not self.A.by_pieces:  # else the method pays for the rows of Aw that it uses
-            Ax = self.A @ x
-            self.A.remember(w, Ax + theta * (Ax - self.A @ previous))
+            Ax = self.A.image(x)
+            self.A.remember(w, Ax + theta * (Ax - self.A.image(previous)))
         return w
 
     def combine(self, weights: Sequence[float], points: Sequence[Array]) -> Array:

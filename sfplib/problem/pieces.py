@@ -97,9 +97,9 @@ class _Share(CountedOperator):
         self._whole = account.whole
         self._known: dict[bytes, Array] = {}
 
-    def __matmul__(self, x: Array) -> Array:
+    def image(self, x: Array) -> Array:
         key = x.tobytes()
         if key not in self._known:
             kept = filter(self._whole.is_of_an_iterate, self._known)
             self._known = {old: self._known[old] for old in kept} | {key: self.forward(x)}
-        return self._known[key].copy()
+        return self._known[key]

@@ -188,6 +188,12 @@ class Problem:
         """A and B, of a problem made by `equality`."""
         return sides_of(self.A, self.set_C)
 
+    def size(self, name: str) -> float:
+        """One of the sizes that a formula may name: two norms, and the number of blocks."""
+        if name == "n_blocks":
+            return len(self.blocks)
+        return self.norm if name == "norm_A" else max(block.norm for block in self.blocks)
+
     def residuals(self, x: ArrayLike) -> tuple[float, float]:
         """Return dist(x, C) and dist(Ax, Q); for a level set, to its half-space at that point."""
         self._refresh()

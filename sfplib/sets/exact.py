@@ -185,6 +185,10 @@ class ExactSet(ConvexSet):
     def relax(self, anchor: Array) -> Projection:
         return self._project
 
+    def excess(self, x: Array) -> Array:
+        excess: Array = x - self._project(x)
+        return excess
+
     def extent(self, x: Array) -> float:
         return self.length_scale()
 

@@ -4,13 +4,13 @@ import math
 import numbers
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, TypeAlias
 
 from .formulas.cursor import MAX_LENGTH
 from .formulas.evaluation import in_floats, in_wide_decimals
 from .formulas.formula import parse_formula
-from .formulas.trees import Tree, names, sizes_in, walk
+from .formulas.trees import Tree, names, sizes_in, varies, walk
 
 Schedule: TypeAlias = float | str | tuple[float | str, float | str] | Callable[[int], float]
 
@@ -38,7 +38,9 @@ def sequence(
         return lambda n: odd(n) if n % 2 else even(n)
     if callable(value):
         return _function_terms(value, name)
-    return _formula_terms(tree, f"{name}={describe(value)}", size)
+    term = _formula_terms(tree, f"{name}={describe(value)}", size)
+    first = cache(lambda: term(1))
+    return term if varies(tree) else lambda n: first()
 
 
 def _function_terms(function: Callable[[int], float], name: str) -> Callable[[int], float]:

@@ -17,20 +17,13 @@ class Size(NamedTuple):
 Sizes: TypeAlias = tuple[tuple[str, Size], ...]
 
 
-def computed(problem: Any, name: str) -> float:
-    """One size, as a run uses it."""
-    if name == "n_blocks":
-        return len(problem.blocks)
-    return max(float(operator.norm) for operator in _operators(problem, name))
-
-
 def measure(
     problem: Any, names: Iterable[str], bounds: Literal["bounds", "sharper_bounds"] | None = None
 ) -> Sizes:
     """The named sizes, with each norm's `bounds` of that kind. Without, they count as exact."""
     sizes = []
     for name in names:
-        lower = upper = value = computed(problem, name)
+        lower = upper = value = problem.size(name)
         if bounds and name != "n_blocks":
             each = [getattr(operator.spectral, bounds) for operator in _operators(problem, name)]
             lower, upper = (max(ends) for ends in zip(*each, strict=True))

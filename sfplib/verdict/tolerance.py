@@ -32,7 +32,7 @@ OF_TERMS = 100
 OF_WIDTH = 1e4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Measured:
     """A point, its image, its residuals, and whether it passes the test on norms."""
 
@@ -124,9 +124,11 @@ class Tolerance:
         """The largest dist(Ax, Q)."""
         return math.hypot(*self.parts)
 
-    def measure(self, x: Array, Ax: Array) -> Measured:
-        """Apply the test on norms to `x`, whose image is `Ax`."""
-        residual_C, residual_Q = self.problem.distances(x, Ax)
+    def measure(self, x: Array, Ax: Array, excess: Array | None = None) -> Measured:
+        """Apply the test on norms to `x`. Its image is `Ax`, which exceeds Q by `excess`."""
+        problem = self.oracle.problem
+        residual_C = norm(problem.set_C.excess(x))
+        residual_Q = norm(problem.set_Q.excess(Ax) if excess is None else excess)
         feasible = residual_C <= self.C and residual_Q <= self.Q
         if feasible and len(self.parts) > 1:
             feasible = not self.unmet(Ax)
