@@ -7,19 +7,20 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from .base.arrays import Array, dot, norm
+from .base.reasons import Note, Reason
 from .base.rounding import SUM_ERROR
 from .problem import Problem
-from .problem.names import Names
 from .problem.operators import products
 from .problem.problem import require_problem
 
 #: The margin must be this many times what rounding in A*y could take from it at x. So a proof
 #: covers at least ten times x, and a conflict of 10⁻¹² of its terms can be proved.
-CLEAR = 10
+MARGIN_FACTOR = 10
 #: Four random products size those terms within a small factor, which that allowance covers.
 PROBES = 4
-#: A leak above this share of ‖A‖‖y‖ is far from rounding, which saves sizing the terms.
-HOPELESS = 1e-9
+#: Reject the certificate if ‖A*y + normal‖ exceeds this multiple of ‖A‖‖y‖. That is far more than
+#: rounding, and the test saves estimating the rounding of each entry.
+MOST_MISMATCH = 1e-9
 #: A bound of C is named in the conflict if its weight is this many roundings: 10⁻⁵ of its terms.
 SIGNIFICANT = 1e9
 #: Another machine rounds differently, so it may find a distance that is shorter by this share, and
@@ -29,7 +30,7 @@ DISTANCE_SLACK, RADIUS_SLACK = 1e-6, 1.25
 LEVEL_SET_SLACK = 1e-2
 #: The error in each entry of a normal that a search has found, as a share of a typical entry.
 SEARCHED_NORMAL = SUM_ERROR / 4
-#: Rounding limits most proofs to a ball. Beyond this many times the size of x, that is no news.
+#: Rounding limits most proofs to a ball. Beyond this many times the size of x, it is not mentioned.
 SURE_RADIUS = 1e6
 
 
@@ -52,7 +53,7 @@ class Certificate:
     distance : float
         A lower bound on dist(Az, Q) for z in C, less the share ‖z‖/radius of itself.
     rows, columns : ndarray of int
-        The constraints of Q and of C that conflict, counted from 0, the weightiest first.
+        The constraints of Q and of C that conflict, counted from 0, the largest multiplier first.
     """
 
     y: Array = field(repr=False)
@@ -137,27 +138,27 @@ def prove(
     y, q = problem.set_Q.support(y, Ax - y, reach)
     g = adjoint(y)
     normal, p = problem.set_C.support(-g, x, length)
-    if norm(g + normal) > HOPELESS * problem.frobenius * norm(y):
+    if norm(g + normal) > MOST_MISMATCH * problem.frobenius * norm(y):
         return None
-    doubt = _normal_error(problem, adjoint, y, g)
+    error = _normal_error(problem, adjoint, y, g)
     for drop in (False, True):
         if drop:  # an entry that is only rounding must not be multiplied by a bound such as 1e30
-            normal, p = problem.set_C.support(-g * (np.abs(g) > doubt), x, length)
+            normal, p = problem.set_C.support(-g * (np.abs(g) > error), x, length)
         margin = -dot(y, q) - dot(normal, p)
-        margin -= SUM_ERROR * dot(np.abs(y), np.abs(q)) + dot(doubt, np.abs(p))
-        if np.all(np.abs(g + normal) <= doubt) and margin > CLEAR * dot(doubt, np.abs(x)):
+        margin -= SUM_ERROR * dot(np.abs(y), np.abs(q)) + dot(error, np.abs(p))
+        if np.all(np.abs(g + normal) <= error) and margin > MARGIN_FACTOR * dot(error, np.abs(x)):
             break
     else:
         return None
-    if problem.distances(x, Ax) == (0, 0):  # a solution outranks any argument that there is none
+    if problem.distances(x, Ax) == (0, 0):  # x is a solution, so the proof is wrong
         return None
     # The entries in which C might be unbounded, for some value that A*y may truly have.
     exposed = (g + normal != 0) | (not problem.set_C.has_formula)
-    for v in (doubt - g, -doubt - g):
+    for v in (error - g, -error - g):
         exposed |= problem.set_C.support(v, x, length)[0] != v
-    leak = norm((np.abs(g + normal) + doubt) * exposed)
-    radius = margin / leak if leak else math.inf
-    columns = _ranked(normal * (np.abs(normal) > SIGNIFICANT * doubt))  # the rest is the error in x
+    mismatch = norm((np.abs(g + normal) + error) * exposed)
+    radius = margin / mismatch if mismatch else math.inf
+    columns = _ranked(normal * (np.abs(normal) > SIGNIFICANT * error))  # the rest is the error in x
     return Certificate(y, normal, x, radius, margin / norm(y), _ranked(y), columns)
 
 
@@ -175,46 +176,20 @@ def prove_repeatably(
     return replace(proof, radius=radius, distance=distance)
 
 
-def explain(proof: Certificate, residual: float, names: Names) -> str:
-    """The verdict in words, for a compromise point whose residual in Q is `residual`."""
-    where = "" if proof.radius == math.inf else f" with norm below {proof.radius:.1e}"
-    named = [repr(name) for name in names.list_constraints(proof.rows)]
-    if len(named) > 1:
-        subject, several = f"The constraints {', '.join(named[:-1])} and {named[-1]}", True
-    elif named:
-        subject, several = f"The rows of the constraint {named[0]}", proof.rows.size > 1
-    else:
-        subject = f"The constraints of Q on {names.list_rows(proof.rows)}"
-        several = proof.rows.size > 1
-    clash = "are in conflict" if several else "cannot be met"
-    if proof.columns.size:
-        clash = f"conflict with those of C on {names.list_columns(proof.columns)}"
-    numbered = (not named and names.rows is None) or (proof.columns.size and names.columns is None)
-    fewer = " To see which are needed, call sfplib.conflict." if proof.rows.size > 1 else ""
-    counting = " (counted from 0)" if numbered else ""
-    return (
-        f"Infeasible: no x in C{where} has Ax in Q. {subject} {clash}{counting}, so dist(Ax, Q) is "
-        f"at least {proof.distance:.6g}. Relax some of them, or take x as a compromise: its "
-        f"residual_Q is {residual:.6g}.{fewer}"
-    )
+def assumptions(problem: Problem) -> list[Note]:
+    """What a proof takes on trust of the user's own code."""
+    assumed = problem.set_C.assumed | problem.set_Q.assumed
+    reasons = {
+        "convex": Reason.ASSUMES_CONVEX,
+        "quasi-nonexpansive": Reason.ASSUMES_QUASI_NONEXPANSIVE,
+    }
+    return [reason() for name, reason in reasons.items() if name in assumed]
 
 
-def assumptions(problem: Problem) -> list[str]:
-    """What a proof takes on trust of the user's own code, in sentences."""
-    assumed, sentences = problem.set_C.assumed | problem.set_Q.assumed, []
-    if "convex" in assumed:
-        sentences.append("The proof assumes that your own sets and functions are convex.")
-        sentences.append("If one is not, declare convex=False.")
-    if "quasi-nonexpansive" in assumed:
-        sentences.append("The proof assumes that each FixedPoints map is quasi-nonexpansive.")
-    return sentences
-
-
-def reach(proof: Certificate, x: Array) -> list[str]:
-    """A sentence on the proof's radius, if that is near enough to the size of `x` to matter."""
-    if proof.radius >= SURE_RADIUS * max(1.0, norm(x)):
-        return []
-    return [f"The proof covers every x of norm below {proof.radius:.1e}."]
+def short_radius(proof: Certificate, x: Array) -> list[Note]:
+    """A note on the proof's radius, if that is near enough to the size of `x` to matter."""
+    sure = proof.radius >= SURE_RADIUS * max(1.0, norm(x))
+    return [] if sure else [Reason.SHORT_RADIUS(radius=proof.radius)]
 
 
 def _ranked(v: Array) -> Array:

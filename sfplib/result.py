@@ -1,10 +1,11 @@
 """What a run reports: each step as it happens, and the verdict at the end."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from .base.arrays import Array
+from .base.reasons import Note, Reader, word
 from .certificate import Certificate
 
 Status: TypeAlias = Literal["solved", "infeasible", "stopped", "limit", "diverged"]
@@ -100,3 +101,15 @@ class Result:
     certificate: Certificate | None = field(default=None, repr=False)
     counted: bool = field(default=True, repr=False)
     remark: str = field(default="", repr=False)
+    #: Internal: the reasons behind `message`, and those behind `remark`, for other readers.
+    reasons: tuple[Sequence[Note], Sequence[Note]] | None = field(default=None, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A stored result has only the words, so that it opens whatever becomes of the reasons."""
+        return vars(self) | {"reasons": None}
+
+    def words(self, reader: Reader) -> tuple[str, str]:
+        """Internal: `message` and `remark`, with each setting spelt as this reader types it."""
+        if self.reasons is None:
+            return self.message, self.remark
+        return word(self.reasons[0], reader), word(self.reasons[1], reader)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .base.arrays import Array
+from .base.reasons import Note, Reason
 from .methods.base import Method
 from .problem import Oracle
 from .theorems.runs import explain_divergence
@@ -45,9 +46,9 @@ class Search(ABC):
         """End whatever the search has left running."""
         return
 
-    def explain_divergence(self, n: int) -> str:
+    def explain_divergence(self, n: int) -> Note:
         """Why update `n` may have overflowed, and what to do."""
-        return "The iterates overflowed. Rescale the data, so that its numbers are nearer to 1."
+        return Reason.OVERFLOWED()
 
 
 class MethodSearch(Search):
@@ -72,11 +73,11 @@ class MethodSearch(Search):
         return point.feasible and not self.method.anchored
 
     def verdict(self, point: Measured, stopped: bool = False) -> Finding:
-        remark = "" if point.feasible else str(self._details.get("remark", ""))
-        return Finding(solved=point.feasible, remark=remark)
+        remark = Reason.AS_GIVEN(text=self._details.get("remark", ""))
+        return Finding(solved=point.feasible, notes=[] if point.feasible else [remark])
 
-    def explain_divergence(self, n: int) -> str:
-        return explain_divergence(self.method, self.oracle.problem, n)
+    def explain_divergence(self, n: int) -> Note:
+        return Reason.AS_GIVEN(text=explain_divergence(self.method, self.oracle.problem, n))
 
 
 def checked_steps(

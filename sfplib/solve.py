@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .base.arrays import Array, as_count, as_flag, as_number, norm
 from .base.blame import is_the_users
 from .base.deadline import Deadline, OutOfTime, check_time
-from .certificate import explain
+from .base.reasons import Note, Reason, word
 from .methods.base import Method
 from .problem import Halt, Oracle, Problem, Settled
 from .problem.counted import OverBudget
@@ -24,12 +24,12 @@ from .solver.nonconvex.named import WatchedSearch
 from .solver.nonconvex.search import NonconvexSearch
 from .solver.tolerant import TolerantSearch
 from .theorems.runs import warn_if_broken
+from .verdict import remarks
 from .verdict.status import Finding, Verdict, verdict
 from .verdict.tolerance import DEFAULT_RTOL, Measured, Tolerance
 
 HISTORY = ("residual_C", "residual_Q", "step", "applications", "seconds")
 MAX_ITER = 10_000
-NO_ANSWER = "The cluster did not return a product in time. Check that it has a free worker."
 
 _Hook: TypeAlias = Callable[[State], object] | None
 _Watcher: TypeAlias = Callable[[State], bool]
@@ -165,9 +165,9 @@ class _Run:
     point: Measured
     rows: list[tuple[float, ...]]
     ending: Status = "limit"
-    #: The limit that was reached, or a method's own reason to halt.
-    limit: str = "max_iter"
-    reason: str = ""
+    limit: Reason = Reason.MAX_ITER
+    #: Why the search could not go on, if it has halted.
+    cause: Note | None = None
 
 
 def decide(tolerance: Tolerance, deadline: Deadline) -> Result:
@@ -224,11 +224,11 @@ def _iterate(search: Search, rules: _Rules, watch: _Watcher | None) -> _Run:
             check_time()
             point, details = next(updates)
         except OutOfTime:
-            return replace(run, limit="time_limit")
+            return replace(run, limit=Reason.TIME_LIMIT)
         except OverBudget:
-            return replace(run, limit="budget")
+            return replace(run, limit=Reason.BUDGET)
         except Halt as halt:
-            return replace(run, reason=str(halt))
+            return replace(run, cause=halt.note)
         except OverflowError as error:
             if is_the_users(error):
                 raise
@@ -263,27 +263,27 @@ def _conclude(search: Search, run: _Run, deadline: Deadline) -> Result:
             found = search.verdict(point, run.ending == "stopped")
             final = verdict(tolerance, point, found, run.ending)
     except OutOfTime:
-        found, final = Finding(solved=False, remark=NO_ANSWER), Verdict("limit", 0.0, 0.0)
-        run = replace(run, limit="time_limit")
-    residuals = _residuals(tolerance, point, final)
+        found, final = Finding(solved=False, notes=[Reason.NO_ANSWER()]), Verdict("limit", 0.0, 0.0)
+        run = replace(run, limit=Reason.TIME_LIMIT)
+    residuals = remarks.residuals(tolerance, point, final)
     if found.certificate:
-        message = explain(found.certificate, point.residual_Q, search.oracle.problem.names)
+        notes = remarks.infeasible(tolerance.problem, point, found.certificate)
     elif final.status == "diverged":
-        message = search.explain_divergence(iterations + 1)
+        notes = [search.explain_divergence(iterations + 1)]
     elif final.status == "solved":
-        message = f"Solved: {residuals}."
+        notes = [Reason.SOLVED(residuals=residuals)]
     elif final.status == "stopped":
-        message = f"The stop rule fired at a point that is not a solution: {residuals}."
-    elif run.reason:
-        message = f"{run.reason} The run ended with {residuals}."
+        notes = [Reason.STOPPED(residuals=residuals)]
+    elif run.cause:
+        notes = [Reason.HALTED(cause=run.cause, residuals=residuals)]
     else:
-        advice = f"Raise {run.limit}, loosen rtol or try another method."
-        message = f"Reached {run.limit} with {residuals}. {advice}"
+        notes = [Reason.LIMIT(limit=run.limit(), residuals=residuals)]
+    notes += found.notes
     columns = zip(*run.rows, strict=True)
     return Result(
         x=point.x,
         status=final.status,
-        message=f"{message} {found.remark}".strip(),
+        message=word(notes),
         method=search.name,
         iterations=iterations,
         applications=search.oracle.meter.count,
@@ -294,7 +294,8 @@ def _conclude(search: Search, run: _Run, deadline: Deadline) -> Result:
         history={name: np.array(column) for name, column in zip(HISTORY, columns, strict=True)},
         certificate=found.certificate,
         counted=search.oracle.meter.complete,
-        remark=found.remark,
+        remark=word(found.notes),
+        reasons=(notes, found.notes),
     )
 
 
@@ -304,7 +305,7 @@ def _never_started(x: Array, method: Method | None, seconds: float) -> Result:
     return Result(
         x=x,
         status="limit",
-        message=f"Reached time_limit before the first update. {NO_ANSWER}",
+        message=word([Reason.NEVER_STARTED(), Reason.NO_ANSWER()]),
         method="" if method is None else type(method).__name__,
         iterations=0,
         applications=0,
@@ -314,17 +315,6 @@ def _never_started(x: Array, method: Method | None, seconds: float) -> Result:
         tolerance_Q=math.nan,
         history={name: np.array([value]) for name, value in zip(HISTORY, row, strict=True)},
     )
-
-
-def _residuals(tolerance: Tolerance, point: Measured, final: Verdict) -> str:
-    """The residuals in a phrase, with the tolerances if the point has failed them."""
-    phrase = f"dist(x, C) = {point.residual_C:.2g} and dist(Ax, Q) = {point.residual_Q:.2g}"
-    if point.residual_C <= final.tolerance_C and point.residual_Q <= final.tolerance_Q:
-        return phrase
-    phrase += f", where a solution needs {final.tolerance_C:.2g} and {final.tolerance_Q:.2g}"
-    for name, miss, most in tolerance.unmet(point.Ax) if len(tolerance.parts) > 1 else []:
-        phrase += f"; {name!r} is missed by {miss:.2g} and may be by {most:.2g}"
-    return phrase
 
 
 @contextmanager

@@ -2,9 +2,7 @@
 
 import re
 
-from ..result import Result
-from .inputs import flag
-from .verdict import LEAVE_OUT, Verdict
+from .verdict import Verdict
 
 
 def lines(verdict: Verdict, flags: bool = False) -> list[str]:
@@ -14,7 +12,7 @@ def lines(verdict: Verdict, flags: bool = False) -> list[str]:
         told.append(f"x: {verdict.entries(digits=6)}")
     if verdict.conflict_table:
         told += [verdict.conflict_lead, *_columns(verdict.conflict_table)]
-    told += [_with_flags(line, result) if flags else line for line in verdict.explanation]
+    told += verdict.explain("command" if flags else "notebook")
     if verdict.moves:
         told += [verdict.moves_lead, *_columns(verdict.moves_table)]
     told += [note for note in (verdict.moves_note, verdict.counting) if note]
@@ -24,15 +22,6 @@ def lines(verdict: Verdict, flags: bool = False) -> list[str]:
         f"The method was {result.method}."
     )
     return told
-
-
-def _with_flags(line: str, result: Result) -> str:
-    """The solver's own words, with each setting spelt as the command's flag."""
-    if result.certificate and line != result.remark:  # other lines hold the user's labels
-        return line
-    line = line.replace(LEAVE_OUT, f"Leave out {flag('method')}")
-    settings = r"(?<!')\b(max_iter|time_limit|rtol|atol|nearest(?= was))\b"
-    return re.sub(settings, lambda found: flag(found[0]), line)
 
 
 def _columns(table: list[dict[str, str]]) -> list[str]:

@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from ..base.arrays import Array, norm
-from ..certificate import reach
+from ..base.reasons import Reader
+from ..certificate import short_radius
 from ..conflicts.report import lead
 from ..problem import Problem
 from ..result import Result
@@ -21,7 +22,6 @@ HEADLINES = {
     "stopped": ("Undecided.", "The run was stopped at a point that is not a solution."),
     "diverged": ("The method diverged.", "The point x is not a solution."),
 }
-LEAVE_OUT = "Leave out the parameter 'method'"
 
 
 @dataclass(frozen=True)
@@ -62,20 +62,25 @@ class Verdict:
 
     @property
     def explanation(self) -> list[str]:
+        """`explain`, for the reader of a notebook."""
+        return self.explain("notebook")
+
+    def explain(self, reader: Reader) -> list[str]:
         """What qualifies a solution, or why there is none, with the weightiest limits first."""
         proof, names = self.result.certificate, self.problem.names
-        remarks = [self.result.remark] if self.result.remark else []
+        message, remark = self.result.words(reader)
+        remarks = [remark] if remark else []
         if proof is None:
-            # The command and the notebook have a parameter for the method, and no call to change.
-            message = self.result.message.replace("Call solve with no method", LEAVE_OUT)
             return remarks if self.result.status == "solved" else [message]
+        shown = self.diagnosis.conflict.certificate if self.diagnosis else proof
+        remarks = [*map(str, short_radius(shown, self.result.x)), *remarks]
         if self.diagnosis:
-            return reach(self.diagnosis.conflict.certificate, self.result.x) + remarks
+            return remarks
         lines = [f"The conflict involves Q's limits on {_listed(proof.rows, names.row)}."]
         if proof.columns.size:
             lines.append(f"It also involves C's limits on {_listed(proof.columns, names.column)}.")
         lines.append("Not all of these may be needed. In Python, sfplib.conflict seeks fewer.")
-        return lines + reach(proof, self.result.x) + remarks
+        return lines + remarks
 
     @property
     def conflict_lead(self) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from ..base.arrays import Array
 from ..base.labels import Axis, Labels, axes_of
 
@@ -73,6 +75,31 @@ class Names:
     def list_columns(self, indices: Array) -> str:
         """The columns in a phrase."""
         return _listed("column", indices, self.columns)
+
+    def of_row(self, i: int) -> str:
+        """Row `i` in a phrase, with its constraint if that has a name."""
+        named = self.constraint(i)
+        return f"row {named[1]} of {named[0]!r}" if named else self.list_rows(np.array([i]))
+
+    def of_part(self, i: int) -> str:
+        """The whole set that row `i` belongs to, in a phrase."""
+        named = self.constraint(i)
+        return repr(named[0]) if named else "Q as a whole"
+
+    def conflict(self, rows: Array, columns: Array) -> str:
+        """A clause which says that the limits on these rows and columns conflict."""
+        named = [repr(name) for name in self.list_constraints(rows)]
+        if len(named) > 1:
+            subject = f"The constraints {', '.join(named[:-1])} and {named[-1]}"
+        elif named:
+            subject = f"The rows of the constraint {named[0]}"
+        else:
+            subject = f"The constraints of Q on {self.list_rows(rows)}"
+        clash = "are in conflict" if rows.size > 1 else "cannot be met"
+        if columns.size:
+            clash = f"conflict with those of C on {self.list_columns(columns)}"
+        numbered = (not named and self.rows is None) or (columns.size and self.columns is None)
+        return f"{subject} {clash}{' (counted from 0)' if numbered else ''}"
 
 
 def _listed(noun: str, indices: Array, labels: Sequence[str] | None) -> str:

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array, dot
 from ..base.deadline import check_time
+from ..base.reasons import Note, Reason
 from ..sets import ConvexSet, Projection
 from ..sets.user_set import UserSet
 from .counted import CountedOperator
@@ -114,6 +115,13 @@ def _as_given(region: ConvexSet) -> Any:
 
 class Halt(Exception):
     """Raised by a method that cannot go on. `solve` ends the run with this text as the reason."""
+
+    @property
+    def note(self) -> Note | None:
+        """The reason, which the library's own methods give as a `Note` and not as text."""
+        if self.args and isinstance(self.args[0], Note):
+            return self.args[0]
+        return Reason.AS_GIVEN(text=str(self)) if str(self) else None
 
 
 class Settled(Halt):

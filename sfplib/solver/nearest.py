@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from ..base.arrays import Array, dot, norm
+from ..base.reasons import Note, Reason
 from ..base.rounding import SUM_ERROR
 from ..verdict import misses
 from ..verdict.tolerance import Grade, Measured, Tolerance
@@ -69,14 +70,13 @@ class NearestSearch(DefaultSearch):
         # A tolerance admits more points, and one of them may be nearer.
         return None if self.judge.tolerance.asked else self.nearest.point
 
-    def remark(self, solved: bool) -> str:
-        return self.confirmation() or "No duality gap has confirmed that x is the nearest solution."
+    def remark(self, solved: bool) -> list[Note]:
+        return self.confirmation() or [Reason.NEAREST_UNCONFIRMED()]
 
-    def confirmation(self) -> str:
+    def confirmation(self) -> list[Note]:
         if self.nearest.point is None:
-            return ""
-        distance = norm(self.nearest.point.x - self.nearest.anchor)
-        return f"A duality gap confirms that x is the nearest solution, at distance {distance:.6g}."
+            return []
+        return [Reason.NEAREST_CONFIRMED(distance=norm(self.nearest.point.x - self.nearest.anchor))]
 
     def _aims(self) -> list[Aim]:
         """The problem is also decided, as a conflict would leave the other engines searching."""

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.reasons import Note, Reason
 from ..certificate import Certificate, assumptions
 from ..problem import Halt
 from ..search import Search, Update
@@ -25,12 +26,6 @@ from .nearest import NearestSearch
 WIDENINGS = ((0.999, 0.0), (1.0, 1.0))
 #: Updates for which a run goes on after its point is accepted, to pass the test on norms as well.
 LINGER = 200
-
-EXHAUSTED = "No engine could go further. Rescale the data, or loosen rtol."
-MAY_BE_STUCK = (
-    "If a set of your own is not convex, the run may be stuck at a local minimum: declare "
-    "convex=False, or try another start x0."
-)
 
 
 class TolerantSearch(Search):
@@ -76,7 +71,7 @@ class TolerantSearch(Search):
                 self.name = self._running.name
                 details = {"method": self.name, "certificate": self.proof}
                 yield self._accepted or point, details
-        raise Halt(EXHAUSTED)
+        raise Halt(Reason.EXHAUSTED())
 
     def _as_given(self) -> Iterator[Measured]:
         given, accepted = self._given, 0
@@ -140,26 +135,25 @@ class TolerantSearch(Search):
         if solved and tolerance.grade(point) >= Grade.ALLOWED:
             return self._solved(point, given.confirmation())
         if self._anchor is None and not solved and tolerance.accepts(point):
-            return self._solved(point, "")
+            return self._solved(point, [])
         if self.proof:
-            remark = "The constraints conflict, but perhaps by no more than the tolerance allows."
-            return Finding(solved=False, remark=remark)
+            return Finding(solved=False, notes=[Reason.CLOSE_CALL()])
         passes = solved or (stopped and given.passable and point is given.point)
-        remark = given.remark(passes)
+        notes = given.remark(passes)
         if not (solved or given.passable or given.structure.formulas):
-            remark = f"{remark} {MAY_BE_STUCK}".strip()
-        return Finding(passes, remark=remark)
+            notes.append(Reason.MAY_BE_STUCK())
+        return Finding(passes, notes=notes)
 
-    def _solved(self, point: Measured, confirmation: str) -> Finding:
-        said = remarks.forgiven(self.tolerance, point, self._left_C)
-        return Finding(solved=True, remark=" ".join([*said, confirmation]).strip())
+    def _solved(self, point: Measured, confirmation: list[Note]) -> Finding:
+        notes = remarks.forgiven(self.tolerance, point, self._left_C)
+        return Finding(solved=True, notes=notes + confirmation)
 
     def _infeasible(self, point: Measured, proof: Certificate) -> Finding:
-        said = assumptions(self.oracle.problem)
+        notes = assumptions(self.oracle.problem)
         if not self._compromise:
-            said.append("The compromise was not sought, so x is only the best point so far.")
-        said += remarks.small_conflict(self.tolerance, point, proof)
-        said += remarks.tiny_row(self.tolerance, proof)
+            notes.append(Reason.NO_COMPROMISE())
+        notes += remarks.small_conflict(self.tolerance, point, proof)
+        notes += remarks.tiny_row(self.tolerance, proof)
         if self._anchor is not None:
-            said.append("As there is no solution, nearest was ignored.")
-        return Finding(solved=False, certificate=proof, remark=" ".join(said))
+            notes.append(Reason.NEAREST_IGNORED())
+        return Finding(solved=False, certificate=proof, notes=notes)

@@ -1,14 +1,16 @@
-"""The sentences that qualify a verdict: what was forgiven, and what a tolerance would forgive."""
+"""The notes that explain a verdict: what conflicts, what was forgiven, and what would forgive it."""
 
 from decimal import ROUND_UP, Context
 
 import numpy as np
 
 from ..base.arrays import Array, norm
+from ..base.reasons import Note, Reason
 from ..base.rounding import DOUBLE, SPACINGS, SUM_ERROR
 from ..certificate import Certificate
 from ..problem import Problem
 from . import misses
+from .status import Verdict
 from .tolerance import Grade, Measured, Tolerance
 
 #: A conflict below this share of its terms may come from data rounded to three digits or more.
@@ -17,46 +19,59 @@ SMALL_CONFLICT = 1e-3
 SMALL_BESIDE_ZERO = 1e8
 
 
-def worst(problem: Problem, Ax: Array) -> str:
-    """A sentence that names the constraint missed most, and by how much; none if none is."""
-    size, most, who = np.abs(problem.set_Q.excess(Ax)), 0.0, ""
+def residuals(tolerance: Tolerance, point: Measured, final: Verdict) -> Note:
+    """The residuals, with the tolerances if the point has failed them."""
+    note = Reason.RESIDUALS(C=point.residual_C, Q=point.residual_Q)
+    if point.residual_C <= final.tolerance_C and point.residual_Q <= final.tolerance_Q:
+        return note
+    note = Reason.TOO_FAR(residuals=note, C=final.tolerance_C, Q=final.tolerance_Q)
+    for name, miss, most in tolerance.unmet(point.Ax) if len(tolerance.parts) > 1 else []:
+        note = Reason.PART_TOO_FAR(residuals=note, name=name, miss=miss, most=most)
+    return note
+
+
+def infeasible(problem: Problem, point: Measured, proof: Certificate) -> list[Note]:
+    """What the proof shows, with `point` as the compromise."""
+    within = "" if proof.radius == np.inf else f" with norm below {proof.radius:.1e}"
+    conflict = problem.names.conflict(proof.rows, proof.columns)
+    facts = {"distance": proof.distance, "residual": point.residual_Q}
+    note = Reason.INFEASIBLE(within=within, conflict=conflict, **facts)
+    return [note, Reason.CALL_CONFLICT()] if proof.rows.size > 1 else [note]
+
+
+def worst(problem: Problem, Ax: Array) -> list[Note]:
+    """The constraint that is missed most, if any is missed."""
+    size, most, notes = np.abs(problem.set_Q.excess(Ax)), 0.0, []
     for piece, part in problem.set_Q.parts():
         i = (piece.start or 0) + int(size[piece].argmax())
         miss = float(size[i]) if part.entrywise else norm(size[piece])
         if most < miss < np.inf:
-            most, named = miss, problem.names.constraint(i)
-            if named is None:
-                who = problem.names.list_rows(np.array([i])) if part.entrywise else "Q as a whole"
-            else:
-                who = f"row {named[1]} of {named[0]!r}" if part.entrywise else repr(named[0])
-    return f"The constraint missed most is {who}, by {most:.2g}." if most else ""
+            name = problem.names.of_row(i) if part.entrywise else problem.names.of_part(i)
+            most, notes = miss, [Reason.MISSED_MOST(constraint=name, miss=miss)]
+    return notes
 
 
-def not_ruled_out(problem: Problem, point: Measured) -> str:
-    """The remark on a point that has passed the test on norms, but no stricter test."""
-    doubt = "x meets the tolerance, which does not rule out a smaller conflict."
-    return f"{doubt} {worst(problem, point.Ax)}"
+def not_ruled_out(problem: Problem, point: Measured) -> list[Note]:
+    """For a point that has passed the test on norms, but no stricter test."""
+    return [Reason.NOT_RULED_OUT(), *worst(problem, point.Ax)]
 
 
-def forgiven(tolerance: Tolerance, point: Measured, left_C: bool) -> list[str]:
+def forgiven(tolerance: Tolerance, point: Measured, left_C: bool) -> list[Note]:
     """What an accepted point misses. `left_C` says that no point of C was accepted."""
-    problem, said = tolerance.problem, []
-    if tolerance.grade(point) < Grade.EXACT and (missed := worst(problem, point.Ax)):
-        single = "" if tolerance.epsilon == DOUBLE else ", which are not in double precision"
-        reason = "the tolerance" if tolerance.asked else f"the rounding of the data{single}"
-        said.append(f"{missed} That is within {reason}.")
+    problem = tolerance.problem
+    notes = worst(problem, point.Ax) if tolerance.grade(point) < Grade.EXACT else []
+    if notes:
+        double = tolerance.epsilon == DOUBLE
+        rounding = Reason.WITHIN_ROUNDING if double else Reason.WITHIN_COARSE_ROUNDING
+        notes.append(Reason.WITHIN_TOLERANCE() if tolerance.asked else rounding())
         if (rows := tolerance.rounded_zeros(point)).size:
-            said.append(
-                f"In {problem.names.list_rows(rows)}, the miss is so small beside the other bounds "
-                "that it was read as a rounded zero. If it is a true amount, use a smaller unit."
-            )
+            notes.append(Reason.ROUNDED_ZERO(rows=problem.names.list_rows(rows)))
     if left_C and point.residual_C:
-        most = misses.sizes(problem.set_C, point.x).max()
-        said.append(f"No point of C would do, so x is outside C by up to {most:.2g}.")
-    return said
+        notes.append(Reason.LEFT_C(miss=misses.sizes(problem.set_C, point.x).max()))
+    return notes
 
 
-def small_conflict(tolerance: Tolerance, point: Measured, proof: Certificate) -> list[str]:
+def small_conflict(tolerance: Tolerance, point: Measured, proof: Certificate) -> list[Note]:
     """For a conflict that is small beside its terms, the `atol` that would accept it."""
     Q, share = tolerance.problem.set_Q, max(SMALL_CONFLICT, SPACINGS * tolerance.epsilon)
     scale = share * np.maximum(tolerance.terms(point), np.abs(Q.project_at(point.Ax)))
@@ -65,26 +80,15 @@ def small_conflict(tolerance: Tolerance, point: Measured, proof: Certificate) ->
     small = np.abs(proof.y) @ scale / norm(proof.y)
     if proof.distance > small:
         return []
-    rounded = "so the data may have been rounded"
     if point.residual_Q > small:  # x is no compromise
-        return [
-            f"The conflict proved is small beside the numbers in it, {rounded}. The compromise "
-            "would show what atol accepts it."
-        ]
+        return [Reason.SMALL_PROVED_CONFLICT()]
     most = max(misses.sizes(Q, point.Ax).max(), point.residual_C)
-    atol = float(Context(2, ROUND_UP).create_decimal(most * (1 + SMALL_CONFLICT)))
-    accepted = f"atol={atol:.2g} would accept it"
-    return [f"The conflict is small beside the numbers in it, {rounded}: {accepted}."]
+    enough = float(Context(2, ROUND_UP).create_decimal(most * (1 + SMALL_CONFLICT)))
+    return [Reason.SMALL_CONFLICT(enough=enough)]
 
 
-def tiny_row(tolerance: Tolerance, proof: Certificate) -> list[str]:
+def tiny_row(tolerance: Tolerance, proof: Certificate) -> list[Note]:
     """A warning if the proof rests on a row that may hold nothing but rounding errors."""
     norms = tolerance.units.row_norms
     tiny = proof.rows[(norms[proof.rows] > 0) & (norms[proof.rows] < SUM_ERROR * norms.max())]
-    if not tiny.size:
-        return []
-    row = tolerance.problem.names.list_rows(tiny[:1])
-    return [
-        f"{row[0].upper()}{row[1:]} has far smaller entries than other rows, and was taken to be "
-        "in a small unit. If those entries are only rounding errors, set them to zero."
-    ]
+    return [Reason.TINY_ROW(row=tolerance.problem.names.list_rows(tiny[:1]))] if tiny.size else []

@@ -1,10 +1,12 @@
 """From what a search has found to the status of the run, and the tolerances that it reports."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from ..base.reasons import Note
 from ..certificate import Certificate
 from ..result import Status
 from . import misses
@@ -24,13 +26,13 @@ class Finding:
     solved : bool
     certificate : Certificate or None
         A proof that there is no solution.
-    remark : str
-        What the message should add.
+    notes : list of Note
+        What qualifies the verdict.
     """
 
     solved: bool
     certificate: Certificate | None = None
-    remark: str = ""
+    notes: Sequence[Note] = ()
 
 
 class Verdict(NamedTuple):

@@ -44,7 +44,10 @@ def test_negligible_entries_change_no_verdict(seed, tiny):
 
 def test_a_proof_that_rests_on_a_row_of_tiny_entries_says_so():
     C, Q = sfp.Box(1, 2), sfp.Box(upper=[9, 0])
-    assert "Row 1 has" in sfp.solve(sfp.Problem([[1, 1], [1e-18, 0]], C, Q)).remark
+    assert (
+        "entries of row 1 are far smaller"
+        in sfp.solve(sfp.Problem([[1, 1], [1e-18, 0]], C, Q)).remark
+    )
     assert sfp.solve(sfp.Problem([[1, 1], [1e-3, 0]], C, Q)).remark == ""
 
 
