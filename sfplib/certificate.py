@@ -10,7 +10,7 @@ from .base.arrays import Array, dot, norm
 from .base.reasons import Note, Reason
 from .base.rounding import SUM_ERROR
 from .problem import Problem
-from .problem.operators import products
+from .problem.operators import probes, products
 from .problem.problem import require_problem
 
 #: The margin must be this many times what rounding in A*y could take from it at x. So a proof
@@ -113,8 +113,7 @@ def adjoint_error(adjoint: Callable[[Array], Array], y: Array) -> Array:
     Random weights on y reveal that size through products alone. An allowance for each entry, and
     not one for the norm, is what tells a tiny column of A from a cancellation.
     """
-    rng = np.random.default_rng(0)
-    terms = sum(np.abs(adjoint(y * rng.standard_normal(y.size))) for _ in range(PROBES)) / PROBES
+    terms = sum(np.abs(adjoint(y * u)) for u in probes(y.size, PROBES)) / PROBES
     return np.asarray(SUM_ERROR * math.sqrt(np.count_nonzero(y)) * terms)
 
 

@@ -11,19 +11,16 @@ Array: TypeAlias = NDArray[Any]
 
 #: A norm in this range was summed from squares that neither overflowed nor underflowed.
 SAFE_NORMS = (1e-140, 1e140)
-_REAL = np.dtype(float)
 
 
 def dot(u: Array, v: Array) -> float:
     """The real inner product, under which complex vectors form a real Hilbert space."""
-    if u.dtype is v.dtype is _REAL and u.ndim == 1:  # the same sum, in half the time if it is short
-        return float(u.dot(v))
     return float(np.vdot(u, v).real)
 
 
 def norm(x: Array) -> float:
     """The Euclidean norm, correct even where the squares overflow or underflow."""
-    size = math.sqrt(dot(x, x))
+    size = math.sqrt(np.vdot(x, x).real)
     if SAFE_NORMS[0] < size < SAFE_NORMS[1] or not np.count_nonzero(x):
         return size
     top = float(np.abs(x).max())

@@ -11,13 +11,12 @@ from typing import Any, Literal, TypeAlias
 
 Reader: TypeAlias = Literal["python", "notebook", "command"]
 
-SETTINGS = "max_iter", "budget", "time_limit", "rtol", "atol", "nearest"
+_SETTINGS = {name: name for name in ("max_iter", "budget", "time_limit", "rtol", "atol", "nearest")}
+_FLAGS = {name: f"--{name.replace('_', '-')}" for name in _SETTINGS}
 SPELLINGS: dict[Reader, dict[str, str]] = {
-    "python": {name: name for name in SETTINGS} | {"no_method": "Call solve with no method"},
-    "notebook": {name: name for name in SETTINGS}
-    | {"no_method": "Leave out the parameter 'method'"},
-    "command": {name: f"--{name.replace('_', '-')}" for name in SETTINGS}
-    | {"no_method": "Leave out --method"},
+    "python": _SETTINGS | {"no_method": "Call solve with no method"},
+    "notebook": _SETTINGS | {"no_method": "Leave out the parameter 'method'"},
+    "command": _FLAGS | {"no_method": "Leave out --method"},
 }
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 #: The spacing of the numbers near 1 in double precision, in which all the arithmetic is done.
 DOUBLE = float(np.finfo(float).eps)
+#: The error of a few operations in a row, as a share of their result.
+FEW_ROUNDINGS = 1e-15
 #: The error of one computed sum or length, as a share of its terms: some fifty times `DOUBLE`.
 SUM_ERROR = 1e-14
 #: The miss that a row may have, as a share of its terms. It is ten times `SUM_ERROR`, since the

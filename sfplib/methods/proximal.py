@@ -4,16 +4,15 @@ import math
 import warnings
 
 from ..base.arrays import Array, norm
+from ..base.rounding import FEW_ROUNDINGS
 from ..problem import Halt, Oracle, Relaxation
 
 # The error falls tenfold in about 2.3 √λ ‖A‖ steps, so this is enough for λ‖A‖² up to about 10⁵.
 MAX_INNER = 10_000
 # The error allowed, relative to the length of the proximal step: well below a run's tolerance.
 INNER_TOLERANCE = 1e-9
-# The relative rounding error of a gradient: a few units in the last place.
-GRADIENT_ROUNDING = 1e-15
-# That error is multiplied by 1 + λ‖A‖². The solve has failed if it then exceeds this share of the
-# point's norm, which is the default tolerance of a run.
+# A gradient's rounding is multiplied by 1 + λ‖A‖². The solve has failed if it then exceeds this
+# share of the point's norm, which is the default tolerance of a run.
 LARGEST_ERROR = 1e-6
 # Inexact steps often still converge. They may go on until this many in a row have each failed to
 # bring the outer residual below this share of its least value.
@@ -41,7 +40,7 @@ class ProximalStep:
             grad = tau * near.objective(w)[1] + (w - v)
             z, before = w - grad / smoothness, z
             error, move, size = norm(grad), norm(w - v), norm(w)  # ‖grad‖ ≥ ‖w − minimiser‖
-            if not error > INNER_TOLERANCE * move + GRADIENT_ROUNDING * smoothness * size:
+            if not error > INNER_TOLERANCE * move + FEW_ROUNDINGS * smoothness * size:
                 cause = "rounding hid its error" if error > LARGEST_ERROR * (move + size) else ""
                 break
             w = z + momentum * (z - before)

@@ -12,12 +12,11 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array, dot, norm
 from ..base.deadline import check_time
-from .operators import Operator, probe, products
+from ..base.rounding import ROW_ERROR
+from .operators import Operator, probes, products
 
 # A dense matrix with no more rows or columns than this has its SVD in about the time of Lanczos.
 _LARGEST_FOR_SVD = 200
-# The relative error of an SVD's largest value, or of a Ritz value, with a wide margin.
-_ROUNDING = 1e-13
 # On the clustered spectrum of a blur, this many steps leave a relative error near 1e-5.
 _MAX_STEPS = 300
 # The Ritz values cost more than a step on a sparse matrix, so they are found only now and then.
@@ -38,8 +37,7 @@ def frobenius_norm(A: Operator) -> float:
     """Exact for a matrix; estimated from four seeded probes for a matrix-free operator."""
     if not isinstance(A, LinearOperator):
         return norm(A.ravel(order="K") if isinstance(A, np.ndarray) else A.data)
-    forward, rng = products(A)[0], np.random.default_rng(0)
-    return math.hypot(*(norm(forward(probe(rng, A.shape[1], A))) for _ in range(4))) / 2
+    return math.hypot(*map(norm, map(products(A)[0], probes(A.shape[1], 4, A)))) / 2
 
 
 class SpectralNorm:
@@ -73,7 +71,7 @@ class SpectralNorm:
     def bounds(self) -> tuple[float, float]:
         """A lower and an upper bound, from the products that gave the estimate."""
         if self._run is None:
-            return self.value * (1 - _ROUNDING), self.value * (1 + _ROUNDING)
+            return self.value * (1 - ROW_ERROR), self.value * (1 + ROW_ERROR)
         return self._bounds_from(self._run)
 
     @cached_property
@@ -86,7 +84,7 @@ class SpectralNorm:
             A: Operator = self._A
             sizes = abs(A)
             schur = math.sqrt(sizes.sum(axis=0).max()) * math.sqrt(sizes.sum(axis=1).max())
-            upper = min(upper, schur * (1 + _ROUNDING))
+            upper = min(upper, schur * (1 + ROW_ERROR))
         if len(self._run.ritz) < _MAX_STEPS:
             for run in _lanczos(self._A, self._scale):
                 low, high = self._bounds_from(run)
@@ -97,7 +95,7 @@ class SpectralNorm:
 
     def _bounds_from(self, run: "_Lanczos") -> tuple[float, float]:
         top = run.ritz[-1]
-        error = _ROUNDING * top + _NOISE_MARGIN * run.noise
+        error = ROW_ERROR * top + _NOISE_MARGIN * run.noise
         lower, upper = max(top - error, 0), top + run.reach(self._A.shape[1]) + error
         return self._scale * math.sqrt(lower), self._scale * math.sqrt(upper)
 
@@ -139,7 +137,7 @@ class _Lanczos:
 def _lanczos(A: Operator, scale: float) -> Iterator[_Lanczos]:
     """Run Lanczos from a seeded start, and report at intervals."""
     forward, adjoint = products(A)
-    v = probe(np.random.default_rng(0), A.shape[1], A)
+    v = next(probes(A.shape[1], 1, A))
     v, before, beta, noise = v / norm(v), np.zeros_like(v), 0.0, 0.0
     image_before = np.zeros_like(v)
     diagonal: list[float] = []

@@ -1,7 +1,7 @@
 """The operator A: checking it, and multiplying by it."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -83,7 +83,7 @@ def products(A: Operator) -> tuple[Callable[[Array], Array], Callable[[Array], A
         return lambda x: _apply(A.matvec, x, real), lambda y: _apply(A.rmatvec, y, real)
     if isinstance(A, np.ndarray) and A.dtype.kind != "c":
         return A.__matmul__, A.T.__matmul__
-    transpose = cache(lambda: A.T)  # for a sparse matrix, as dear as a small product
+    transpose = cache(lambda: A.T)  # for a sparse matrix, this costs as much as a small product
     if A.dtype.kind == "c":
         return A.__matmul__, lambda y: (transpose() @ y.conj()).conj()
     if A.size < MANY_ENTRIES:
@@ -107,17 +107,21 @@ def _apply(product: Callable[[Array], Any], x: Array, real: bool) -> Array:
     return y.astype(complex if y.dtype.kind == "c" else float)
 
 
-def probe(rng: np.random.Generator, size: int, A: Operator) -> Array:
-    """A random vector of A's kind, whose entries have mean square 1."""
-    v = rng.standard_normal(size)
-    return (v + 1j * rng.standard_normal(size)) / 2**0.5 if np.dtype(A.dtype).kind == "c" else v
+def probes(size: int, count: int, A: Operator | None = None) -> Iterator[Array]:
+    """Seeded random vectors, whose entries have mean square 1. They are complex if `A` is.
+
+    Every size that is estimated from products alone is measured on these.
+    """
+    rng, is_complex = np.random.default_rng(0), A is not None and np.dtype(A.dtype).kind == "c"
+    for _ in range(count):
+        v = rng.standard_normal(size)
+        yield (v + 1j * rng.standard_normal(size)) / 2**0.5 if is_complex else v
 
 
 def _dot_test(A: Operator, name: str) -> None:
     forward, adjoint = products(A)
-    rng = np.random.default_rng(0)
-    for _ in range(2):
-        u, v = probe(rng, A.shape[1], A), probe(rng, A.shape[0], A)
+    for pair in probes(sum(A.shape), 2, A):
+        u, v = np.split(pair, [A.shape[1]])
         try:
             Au, Av = forward(u), adjoint(v)
         except NotImplementedError:

@@ -211,6 +211,10 @@ class Problem:
         """`residuals`, for a point whose image is known."""
         return norm(self.set_C.excess(x)), norm(self.set_Q.excess(Ax))
 
+    def combined(self, residual_C: float, residual_Q: float) -> float:
+        """Both residuals as one length in the space of Q."""
+        return residual_Q + self.gain * residual_C
+
     @cached_property
     def frobenius(self) -> float:
         """The Frobenius norm of A; an estimate if A is matrix-free."""

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import SAFE_NORMS, Array
-from .operators import Operator, probe
+from .operators import Operator, probes
 
 #: Eight random products give each norm of a matrix-free operator within a factor of about two.
 PROBES = 8
@@ -22,8 +22,7 @@ def row_norms(
     """
     w = np.ones(A.shape[1]) if weights is None else weights
     if isinstance(A, LinearOperator):
-        rng = np.random.default_rng(0)
-        return _root_mean_square(forward(w * probe(rng, w.size, A)) for _ in range(PROBES))
+        return _root_mean_square(forward(w * u) for u in probes(w.size, PROBES, A))
     with np.errstate(all="ignore"):
         if isinstance(A, np.ndarray) and weights is None:
             squares = np.einsum("ij,ij->i", A, A.conj()).real
@@ -36,9 +35,7 @@ def row_norms(
 
 def row_errors(A: Operator, forward: Callable[[Array], Array]) -> Array:
     """The rounding error of each row in a product with a random u, as A(3u)/3 − Au shows it."""
-    rng = np.random.default_rng(0)
-    probes = (probe(rng, A.shape[1], A) for _ in range(PROBES))
-    return _root_mean_square(forward(3 * u) / 3 - forward(u) for u in probes)
+    return _root_mean_square(forward(3 * u) / 3 - forward(u) for u in probes(A.shape[1], PROBES, A))
 
 
 def column_norms(A: Operator, adjoint: Callable[[Array], Array], weights: Array) -> Array:
@@ -60,6 +57,13 @@ def _roots(squares: Array, A: Operator, weights: Array) -> Array:
         block = A[again].tocsr()
         norms[again] = row_sums(block, np.abs(block.data) * weights[block.indices], np.hypot)
     return norms
+
+
+def row_terms(A: Operator, x: Array) -> Array:
+    """Σⱼ|aᵢⱼxⱼ| for each row i of a matrix. The rounding of Ax is proportional to it."""
+    if isinstance(A, np.ndarray):
+        return np.asarray(np.abs(A) @ np.abs(x))
+    return row_sums(A, np.abs(A.data) * np.abs(x)[A.indices])
 
 
 def row_sums(A: Operator, entries: Array, add: np.ufunc = np.add) -> Array:

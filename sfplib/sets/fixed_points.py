@@ -19,7 +19,7 @@ from .level_set import LevelSet
 from .user_set import ERROR_MARGIN, call
 
 #: A proof's half-spaces are moved out so as to hold the set for this many lengths around, despite
-#: the tilt that T's rounding gives them.
+#: the error that T's rounding gives their normals.
 COVERED = 1e3
 #: The step, as a share of the point's length, over which T's rounding is looked for. It shows that
 #: of single precision, while a smooth map's third difference is only 10⁻¹⁸.

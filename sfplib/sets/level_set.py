@@ -11,7 +11,7 @@ from scipy.optimize import nnls
 from ..base.arrays import Array, as_flag, dot, norm
 from ..base.blame import Overflowed, calls_user_code
 from ..base.deadline import check_time
-from ..base.rounding import DOUBLE, SUM_ERROR
+from ..base.rounding import FEW_ROUNDINGS, DOUBLE, SUM_ERROR
 from .base import ConvexSet, Projection
 from .cuts import MEMORY, NNLS_PASSES, Cuts
 from .forms import Curvature, differences, flat
@@ -22,8 +22,6 @@ SURROUND = 300
 #: How far from the point those cuts are made, as shares of the length scale: near ones lose little
 #: of the proof's margin, and far ones reach normals that the near ones do not.
 SURROUND_STEPS = (1e-3, 1.0)
-#: A normal this close to the direction asked for differs from it by rounding.
-SAME_DIRECTION = 1e-15
 #: A cut that passes within this share of the length scale of a point is tight there.
 TIGHT = 1e-3
 #: The steps, as shares of the length scale, over which the function's rounding is looked for.
@@ -158,7 +156,7 @@ class LevelSet(ConvexSet):
             return np.zeros_like(v), near
         top = cuts.project(ahead)
         normal, point = _tightest(cuts.normals, cuts.levels, v, top, length)
-        if norm(normal - v) <= SAME_DIRECTION * norm(v) or cuts.normals.shape[1] > SURROUND:
+        if norm(normal - v) <= FEW_ROUNDINGS * norm(v) or cuts.normals.shape[1] > SURROUND:
             return normal, point
         # In n dimensions it takes n cuts to make a given normal exactly.
         axes = np.eye(cuts.normals.shape[1]).view(v.dtype)
@@ -170,7 +168,7 @@ class LevelSet(ConvexSet):
                     normals.append(xi.astype(v.dtype).view(float) / norm(xi))
                     levels.append((dot(xi, z) - value) / norm(xi))
             normal, point = _tightest(np.array(normals), np.array(levels), v, top, length)
-            if norm(normal - v) <= SAME_DIRECTION * norm(v):
+            if norm(normal - v) <= FEW_ROUNDINGS * norm(v):
                 break
         return normal, point
 
@@ -194,7 +192,7 @@ def _tightest(
     near = levels - normals @ top.view(float) <= TIGHT * length
     if near.any() and not near.all():
         normal, point = _combine(normals[near], levels[near], v)
-        if norm(normal - v) <= SAME_DIRECTION * norm(v):
+        if norm(normal - v) <= FEW_ROUNDINGS * norm(v):
             return normal, point
     return _combine(normals, levels, v)
 

@@ -19,7 +19,8 @@ REACH = 1e3
 PROJECTIONS = 8
 #: The error of a user's code is only sampled, so it is taken to be this many times what shows.
 ERROR_MARGIN = 4
-#: A half-space is moved out so as to hold the set for this many lengths around, despite its tilt.
+#: A half-space is moved out so as to hold the set for this many lengths around, despite the error
+#: in its normal.
 COVERED = 10
 #: Beyond this norm a NaN is blamed on overflow, and not on the user's function.
 HUGE = 1e100
@@ -60,8 +61,8 @@ class UserSet(ConvexSet):
         # Every point on the way from `point` to `ahead` has the same true projection.
         again = (self.project_at(point + share * outward) for share in (0.0, 1 / 3, 2 / 3))
         error = ERROR_MARGIN * max(DOUBLE * norm(ahead), *(norm(z - point) for z in again))
-        tilt = error / norm(outward)
-        shift = error + tilt * (norm(point - near) + COVERED * length)
+        normal_error = error / norm(outward)
+        shift = error + normal_error * (norm(point - near) + COVERED * length)
         return outward / step, point + shift / norm(outward) * outward
 
     def __repr__(self) -> str:

@@ -8,7 +8,8 @@ from scipy.sparse.linalg import LinearOperator
 from ..base.arrays import Array, dot, norm
 from ..base.rounding import ROW_ERROR
 from ..problem import Oracle
-from ..problem.scaling import row_sums
+from ..problem.operators import probes
+from ..problem.scaling import row_terms
 from ..sets import ConvexSet
 
 #: Two random products size the terms of a matrix-free row; a rare low guess only prolongs a run.
@@ -19,17 +20,13 @@ WHOLE_MATRIX = 100_000
 
 def terms(oracle: Oracle, x: Array, wanted: Array) -> Array:
     """Σⱼ|aᵢⱼxⱼ| for each row i that is `wanted`. Other rows may come back as 0."""
-    A, size = oracle.problem.A, np.abs(x)
+    A = oracle.problem.A
     if isinstance(A, LinearOperator):
-        rng = np.random.default_rng(0)
-        images = [np.abs(oracle.A.forward(x * rng.standard_normal(x.size))) for _ in range(PROBES)]
+        images = [np.abs(oracle.A.forward(x * u)) for u in probes(x.size, PROBES)]
         return np.asarray(2 * np.max(images, axis=0))
     rows = slice(None) if A.size <= WHOLE_MATRIX or wanted.all() else np.flatnonzero(wanted)
     block, sums = A if isinstance(rows, slice) else A[rows], np.zeros(wanted.size)
-    if isinstance(block, np.ndarray):
-        sums[rows] = np.abs(block) @ size
-    else:
-        sums[rows] = row_sums(block, np.abs(block.data) * size[block.indices])
+    sums[rows] = row_terms(block, x)
     oracle.meter.charge(block.size)
     return sums
 

@@ -1,4 +1,4 @@
-"""The notes that explain a verdict: what conflicts, what was forgiven, and what would forgive it."""
+"""The notes that explain a verdict: what conflicts, what was forgiven, and what would be."""
 
 from decimal import ROUND_UP, Context
 

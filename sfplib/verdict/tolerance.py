@@ -26,9 +26,9 @@ DEFAULT_RTOL = 1e-6
 #: Terms count up to this multiple of the image's length. Beyond that, x has grown along a
 #: near-null direction of A, and a share of its terms would excuse any miss.
 MOST_CANCELLATION = 1e3
-#: A miss is glaring beyond this many `rtol` of the row's own terms: 10⁻⁴ by default.
+#: A miss is significant beyond this many `rtol` of the row's own terms: 10⁻⁴ by default.
 OF_TERMS = 100
-#: It is also glaring beyond this many `rtol` of the width of its constraint: 1% by default.
+#: It is also significant beyond this many `rtol` of the width of its constraint: 1% by default.
 OF_WIDTH = 1e4
 
 
@@ -48,9 +48,9 @@ class Grade(IntEnum):
 
     #: It fails the test on norms.
     OUTSIDE = 0
-    #: It passes that test, but one constraint's miss is glaring on that constraint's own scale.
+    #: It passes that test, but one constraint's miss is significant on that constraint's own scale.
     DOUBTED = 1
-    #: It passes, and no miss is glaring. A small conflict might still hide in it.
+    #: It passes, and no miss is significant. A small conflict might still hide in it.
     PLAUSIBLE = 2
     #: It misses no constraint by more than the rules allow.
     ALLOWED = 3
