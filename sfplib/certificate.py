@@ -177,12 +177,11 @@ def prove_repeatably(
 
 def assumptions(problem: Problem) -> list[Note]:
     """What a proof takes on trust of the user's own code."""
-    assumed = problem.set_C.assumed | problem.set_Q.assumed
     reasons = {
         "convex": Reason.ASSUMES_CONVEX,
         "quasi-nonexpansive": Reason.ASSUMES_QUASI_NONEXPANSIVE,
     }
-    return [reason() for name, reason in reasons.items() if name in assumed]
+    return [reason() for name, reason in reasons.items() if name in problem.assumed]
 
 
 def short_radius(proof: Certificate, x: Array) -> list[Note]:

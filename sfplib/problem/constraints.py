@@ -10,19 +10,19 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
 from ..base.labels import Axis, Labels, axes_of
-from ..sets import ConvexSet, Product, as_set
+from ..sets import ClosedSet, Product, as_set
 from .names import Names
 from .operators import Operator, as_operator, products
 from .pieces import Piece
 
-Pairs: TypeAlias = Mapping[str, tuple[Operator | None, ConvexSet]]
+Pairs: TypeAlias = Mapping[str, tuple[Operator | None, ClosedSet]]
 
 EXAMPLE = '{"data": (A, Ball(b, noise)), "total": (None, Simplex(1))}'
 #: A stack is kept dense only if that takes no more memory than CSR, at 12 bytes an entry against 8.
 DENSE_ENOUGH = 2 / 3
 
 
-def combine(constraints: Any, C: ConvexSet) -> tuple[Operator, Product, Names]:
+def combine(constraints: Any, C: ClosedSet) -> tuple[Operator, Product, Names]:
     """The stacked operator, the product set and their names. An error names the constraint."""
     if not isinstance(constraints, Mapping) or not constraints:
         raise TypeError(
@@ -49,7 +49,7 @@ def combine(constraints: Any, C: ConvexSet) -> tuple[Operator, Product, Names]:
     return _stack(blocks), Q, names
 
 
-def _matched(given: Any, pairs: Pairs, C: ConvexSet) -> tuple[Pairs, dict[str, Axis], Axis]:
+def _matched(given: Any, pairs: Pairs, C: ClosedSet) -> tuple[Pairs, dict[str, Axis], Axis]:
     """The pairs with their columns in one order, the rows of each, and those columns.
 
     The order is that of the first operator with labelled columns. If every operator is the
@@ -92,7 +92,7 @@ def _stacked(rows: Mapping[str, Axis]) -> Axis:
     return whole
 
 
-def _checked(name: Any, pair: Any) -> tuple[Operator | None, ConvexSet]:
+def _checked(name: Any, pair: Any) -> tuple[Operator | None, ClosedSet]:
     if not isinstance(name, str):
         raise TypeError(f"A constraint's name must be text, but got {name!r:.60}.")
     if not (isinstance(pair, tuple | list) and len(pair) == 2):
@@ -110,7 +110,7 @@ def _checked(name: Any, pair: Any) -> tuple[Operator | None, ConvexSet]:
     return operator, region.parts()[0][1]
 
 
-def _columns(pairs: Pairs, C: ConvexSet) -> int:
+def _columns(pairs: Pairs, C: ClosedSet) -> int:
     """The number of unknowns, on which C and every constraint must agree."""
     sizes = {
         f"constraint {name!r}": region.dimension if A is None else A.shape[1]
@@ -132,7 +132,7 @@ def _columns(pairs: Pairs, C: ConvexSet) -> int:
     return int(columns)
 
 
-def _refuse_mixing(names: list[str], blocks: list[Operator], sets: list[ConvexSet]) -> None:
+def _refuse_mixing(names: list[str], blocks: list[Operator], sets: list[ClosedSet]) -> None:
     rows = list(zip(names, blocks, sets, strict=True))
     unordered = [name for name, A, region in rows if np.iscomplexobj(A) or region.is_complex]
     ordered = [name for name, _, region in rows if region.real_only]

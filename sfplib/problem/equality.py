@@ -8,7 +8,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
 from ..base.labels import Axis, Labels, axes_of
-from ..sets import ConvexSet, Product, as_set
+from ..sets import ClosedSet, Product, as_set
 from .names import Names
 from .operators import Operator, as_operator, products
 from .pieces import Piece
@@ -49,7 +49,7 @@ def reduce_equality(A: Any, B: Any, C: Any, Q: Any) -> tuple[Operator, Product, 
 
 
 def _match(
-    given: dict[str, Any], operators: dict[str, Operator], sets: dict[str, ConvexSet]
+    given: dict[str, Any], operators: dict[str, Operator], sets: dict[str, ClosedSet]
 ) -> Names:
     """Put B's rows in A's order and each set in its operator's, in place, and name them all."""
     axes = {name: axes_of(given[name], operators[name].shape, name) for name in "AB"}
@@ -84,7 +84,7 @@ def _operators(A: Any, B: Any) -> dict[str, Operator]:
     return {name: given.get(name, scipy.sparse.eye_array(rows[0], format="csr")) for name in "AB"}
 
 
-def sides_of(operator: Operator, pair: ConvexSet) -> tuple[Piece, Piece]:
+def sides_of(operator: Operator, pair: ClosedSet) -> tuple[Piece, Piece]:
     """A and B again, from what `reduce_equality` made of them."""
     if len(pair.parts()) != 2:
         raise ValueError("Only a problem made by Problem.equality(A, B, C, Q) has two sides.")

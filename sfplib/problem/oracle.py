@@ -12,8 +12,8 @@ from scipy.sparse.linalg import LinearOperator
 from ..base.arrays import Array, dot
 from ..base.deadline import check_time
 from ..base.reasons import Note, Reason
-from ..sets import ConvexSet, Projection
-from ..sets.user_set import UserSet
+from ..sets import ClosedSet, Projection
+from ..sets.implicit.user_set import UserSet
 from .counted import CountedOperator
 from .pieces import Piece, share_out
 from .problem import Problem
@@ -68,7 +68,7 @@ class Block:
         Qᵢ, as it was given.
     """
 
-    def __init__(self, piece: Piece, A: CountedOperator, C: ConvexSet, Q: ConvexSet) -> None:
+    def __init__(self, piece: Piece, A: CountedOperator, C: ClosedSet, Q: ClosedSet) -> None:
         self.name, self.A, self.Q = piece.name, A, _as_given(Q)
         self._piece, self._C, self._Q = piece, C, Q
 
@@ -95,7 +95,7 @@ class Side:
         Where the side's unknown, x or y, lies in an iterate.
     """
 
-    def __init__(self, piece: Piece, A: CountedOperator, C: ConvexSet) -> None:
+    def __init__(self, piece: Piece, A: CountedOperator, C: ClosedSet) -> None:
         self.A, self.C, self.columns = A, _as_given(C), piece.columns
         self._piece, self._C = piece, C
 
@@ -109,7 +109,7 @@ class Side:
         return self._C.relax(near)(v)
 
 
-def _as_given(region: ConvexSet) -> Any:
+def _as_given(region: ClosedSet) -> Any:
     return region.given if isinstance(region, UserSet) else region
 
 
@@ -147,7 +147,7 @@ class Oracle:
         #: The one relaxation, once it has been made, if both sets have true projections.
         self._exact: Relaxation | None = None
 
-    def with_sets(self, C: ConvexSet, Q: ConvexSet) -> "Oracle":
+    def with_sets(self, C: ClosedSet, Q: ClosedSet) -> "Oracle":
         """The oracle of `Problem.with_sets`, whose products count with this one's."""
         other = copy.copy(self)
         other.problem, other._exact = self.problem.with_sets(C, Q), None

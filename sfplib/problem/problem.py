@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array, as_vector, norm
 from ..base.labels import is_labelled, labels_of
 from ..base.rounding import DOUBLE
-from ..sets import ConvexSet, Everything, GivenSet, Point, as_set
+from ..sets import ClosedSet, Everything, FixedPoints, GivenSet, Point, as_set
 from .constraints import blocks_of, combine
 from .equality import reduce_equality, sides_of
 from .names import Names
@@ -54,7 +54,7 @@ class Problem:
         object.__setattr__(self, "A", as_operator(given))
         rows, columns = self.names.axes(self.shape, given)
         for name, axis, other in (("C", columns, rows), ("Q", rows, columns)):
-            if isinstance(region := getattr(self, name), ConvexSet):
+            if isinstance(region := getattr(self, name), ClosedSet):
                 object.__setattr__(self, name, region.matched(axis, name, other))
             axis.question_unlabelled()
         object.__setattr__(self, "names", self.names.after_matching(rows, columns))
@@ -137,19 +137,19 @@ class Problem:
         epsilon = max(map(operator_epsilon, (A, B)))
         return cls(operator, pair, Point(0), names=names, epsilon=epsilon)
 
-    def with_sets(self, C: ConvexSet, Q: ConvexSet) -> "Problem":
+    def with_sets(self, C: ClosedSet, Q: ClosedSet) -> "Problem":
         """The same operator between other sets of the same sizes, with no check repeated."""
         other = copy.copy(self)
         vars(other).update(C=C, Q=Q, set_C=C, set_Q=Q)
         return other
 
     @cached_property
-    def set_C(self) -> ConvexSet:
+    def set_C(self) -> ClosedSet:
         """C as the library asks of it: a user's own class is wrapped."""
         return as_set(self.C, "C")
 
     @cached_property
-    def set_Q(self) -> ConvexSet:
+    def set_Q(self) -> ClosedSet:
         """Q as the library asks of it."""
         return as_set(self.Q, "Q")
 
@@ -157,6 +157,16 @@ class Problem:
     def convex(self) -> bool:
         """Whether neither set is declared not to be convex."""
         return self.set_C.convex and self.set_Q.convex
+
+    @property
+    def assumed(self) -> set[str]:
+        """What theorems and proofs take on trust of the user's code that defines a set."""
+        parts = (part for region in (self.set_C, self.set_Q) for _, part in region.parts())
+        return {
+            "quasi-nonexpansive" if isinstance(part, FixedPoints) else "convex"
+            for part in parts
+            if not part.has_formula
+        }
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, norm
 from ..base.rounding import epsilon_of
-from .base import ConvexSet, as_radius, finite_or_zero, no_support
+from .base import ClosedSet, as_radius, finite_or_zero, no_support
 from .box import Point
 from .exact import ExactSet
 from .forms import Cone, ConicForm, Curvature, flat
@@ -17,7 +17,6 @@ from .forms import Cone, ConicForm, Curvature, flat
 class Ball(ExactSet):
     """The vectors with ``‖x − center‖ <= radius``. A scalar `center` is repeated in every entry."""
 
-    is_round = True
     _vectors = ("center",)
     center: Array
     radius: float
@@ -49,13 +48,13 @@ class Ball(ExactSet):
     def width(self) -> Array | float:
         return 2 * self.length_scale()
 
-    def radius_for(self, x: Array) -> tuple[float, float] | None:
-        return self.radius, norm(x - self.center)
+    def least_radius(self, x: Array) -> float:
+        return norm(x - self.center)
 
-    def with_radius(self, radius: float) -> ConvexSet:
+    def with_radius(self, radius: float) -> ClosedSet:
         return Ball(self.center, radius)
 
-    def shrunk(self, share: float) -> ConvexSet:
+    def shrunk(self, share: float) -> ClosedSet:
         if share == 1:
             return Point.sharing(self.center)
         return Ball(self.center, (1 - share) * self.radius)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, as_vector
-from .base import ConvexSet, finite_or_zero, no_support
+from .base import ClosedSet, finite_or_zero, no_support
 from .exact import ExactSet
 from .forms import Curvature, flat
 
@@ -76,7 +76,7 @@ class Box(ExactSet):
         width = self.upper - self.lower
         return np.where(width < math.inf, width, 0.0)
 
-    def shrunk(self, share: float) -> ConvexSet:
+    def shrunk(self, share: float) -> ClosedSet:
         # A side such as 1e30 is no guide to the other side's scale, so 0 limits each move.
         half = share / 2 * self.width()
         inward = np.minimum(half, np.minimum(np.abs(self.lower), np.abs(self.upper)))

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array, as_vector
 from ..base.labels import Axis, Labels, Pair, labels_of
 from ..base.rounding import epsilon_of
-from .base import ConvexSet, Projection
+from .base import ClosedSet, Projection
 
 
-class ExactSet(ConvexSet):
+class ExactSet(ClosedSet):
     """A set with formulas for its projection and its support function.
 
     A user may assign to a parameter or change it in place, so a set stores nothing derived.
@@ -188,9 +188,6 @@ class ExactSet(ConvexSet):
     def excess(self, x: Array) -> Array:
         excess: Array = x - self._project(x)
         return excess
-
-    def extent(self, x: Array) -> float:
-        return self.length_scale()
 
     def __repr__(self) -> str:
         self._follow_source()

@@ -8,7 +8,7 @@ import scipy.sparse
 
 from ..base.arrays import Array
 from ..base.rounding import epsilon_of
-from .base import ConvexSet, as_radius, finite_or_zero, no_support
+from .base import ClosedSet, as_radius, finite_or_zero, no_support
 from .exact import ExactSet
 from .forms import Cone, ConicForm, Curvature, flat
 
@@ -20,8 +20,6 @@ MARGIN = 1e-9
 
 class L1Ball(ExactSet):
     """The vectors with ``Σ|x_i| <= radius``, projected on exactly."""
-
-    sparsifies = True
 
     def __init__(self, radius: float) -> None:
         self.radius = as_radius(radius, "L1Ball")
@@ -47,13 +45,13 @@ class L1Ball(ExactSet):
     def length_scale(self) -> float:
         return finite_or_zero(self.radius)
 
-    def radius_for(self, x: Array) -> tuple[float, float] | None:
-        return self.radius, float(np.abs(x).sum())
+    def least_radius(self, x: Array) -> float:
+        return float(np.abs(x).sum())
 
-    def with_radius(self, radius: float) -> ConvexSet:
+    def with_radius(self, radius: float) -> ClosedSet:
         return L1Ball(radius)
 
-    def shrunk(self, share: float) -> ConvexSet:
+    def shrunk(self, share: float) -> ClosedSet:
         return L1Ball((1 - share) * self.radius)
 
     def curvature(self, v: Array) -> Curvature:

@@ -1,21 +1,21 @@
 """A set widened by a tolerance, for sets whose own kind cannot express that."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse
 
 from ..base.arrays import Array, norm
+from .abilities import Model, conic_form, curvature, cut, model
 from .ball import Ball
-from .base import ConvexSet, Projection
+from .base import ClosedSet, Projection
 from .box import Box
-from .cuts import Cuts
 from .forms import Cone, ConicForm, Curvature, flat
+from .implicit.cuts import Cuts
 from .product import Product
 
 
-def widened(region: ConvexSet, room: Array, real: bool) -> ConvexSet:
+def widened(region: ClosedSet, room: Array, real: bool) -> ClosedSet:
     """The points that miss each constraint of `region` by at most its entry of `room`.
 
     A set that is not entrywise is one constraint, whose entries of `room` are all alike.
@@ -35,10 +35,10 @@ def widened(region: ConvexSet, room: Array, real: bool) -> ConvexSet:
     return Neighbourhood(region, room if region.entrywise else room[0])
 
 
-class Neighbourhood(ConvexSet):
+class Neighbourhood(ClosedSet):
     """The points within `radius` of `inner`; entry by entry if `inner` is entrywise."""
 
-    def __init__(self, inner: ConvexSet, radius: Array | float) -> None:
+    def __init__(self, inner: ClosedSet, radius: Array | float) -> None:
         self.inner, self.radius = inner, radius
         self.exact, self.has_formula = inner.exact, inner.has_formula
         self.real_only, self.entrywise = inner.real_only, inner.entrywise
@@ -55,8 +55,8 @@ class Neighbourhood(ConvexSet):
     def relax(self, anchor: Array) -> Projection:
         return self._around(self.inner.relax(anchor))
 
-    def model(self, x: Array) -> tuple[Projection, Callable[[Array], None]]:
-        project, improve = self.inner.model(x)
+    def model(self, x: Array) -> Model:
+        project, improve = model(self.inner, x)
         return self._around(project), improve
 
     def _around(self, project: Projection) -> Projection:
@@ -73,7 +73,7 @@ class Neighbourhood(ConvexSet):
 
     def cut(self, cuts: Cuts, x: Array) -> None:
         own = Cuts(x)
-        self.inner.cut(own, x)
+        cut(self.inner, own, x)
         for normal, level in zip(own.normals, own.levels, strict=True):
             cuts.add(normal.copy().view(x.dtype), level + float(self.radius))
 
@@ -90,13 +90,13 @@ class Neighbourhood(ConvexSet):
         distance = norm(excess)
         if distance <= self.radius:
             return flat(v.size)
-        inner, share = self.inner.curvature(v), float(self.radius) / distance
+        inner, share = curvature(self.inner, v), float(self.radius) / distance
         rows = [math.sqrt(1 - share) * inner.rows, math.sqrt(share) / distance * excess]
         return Curvature((1 - share) * inner.diagonal, np.vstack(rows))
 
     def conic_form(self, center: Array) -> ConicForm | None:
         """center + d − e in the inner set, and ‖e‖ ≤ radius."""
-        form = self.inner.conic_form(center)
+        form = conic_form(self.inner, center)
         if form is None:
             return None
         n, own = center.size, form.extra

@@ -9,15 +9,16 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 
 from ..base.arrays import Array, as_vector, norm
-from .base import Assumption, ConvexSet, Projection
+from .abilities import Model, conic_form, curvature, model, shrunk
+from .base import ClosedSet, Projection
 from .box import Everything
 from .forms import Cone, ConicForm, Curvature
 
 
-class Product(ConvexSet):
+class Product(ClosedSet):
     """The vectors whose consecutive pieces, of the given `sizes`, lie in the given sets."""
 
-    def __init__(self, sets: Sequence[ConvexSet], sizes: Sequence[int]) -> None:
+    def __init__(self, sets: Sequence[ClosedSet], sizes: Sequence[int]) -> None:
         pieces = [slice(*ends) for ends in pairwise(accumulate(sizes, initial=0))]
         self._parts = list(zip(pieces, sets, strict=True))
         self._size = sum(sizes)
@@ -35,11 +36,7 @@ class Product(ConvexSet):
     def is_complex(self) -> bool:
         return any(region.is_complex for _, region in self._parts)
 
-    @property
-    def assumed(self) -> set[Assumption]:
-        return {each for _, region in self._parts for each in region.assumed}
-
-    def parts(self) -> Sequence[tuple[slice, ConvexSet]]:
+    def parts(self) -> Sequence[tuple[slice, ClosedSet]]:
         return self._parts
 
     def project(self, x: ArrayLike) -> Array:
@@ -52,8 +49,8 @@ class Product(ConvexSet):
     def relax(self, anchor: Array) -> Projection:
         return self._piecewise([region.relax(anchor[piece]) for piece, region in self._parts])
 
-    def model(self, x: Array) -> tuple[Projection, Callable[[Array], None]]:
-        models = [region.model(x[piece]) for piece, region in self._parts]
+    def model(self, x: Array) -> Model:
+        models = [model(region, x[piece]) for piece, region in self._parts]
 
         def improve(near: Array) -> None:
             for (piece, _), (_, improve_piece) in zip(self._parts, models, strict=True):
@@ -81,19 +78,19 @@ class Product(ConvexSet):
         known = [bounds for bounds in each if bounds is not None]
         return np.hstack(known) if len(known) == len(each) else None
 
-    def shrunk(self, share: float) -> ConvexSet:
+    def shrunk(self, share: float) -> ClosedSet:
         sizes = [piece.stop - piece.start for piece, _ in self._parts]
-        return Product([region.shrunk(share) for _, region in self._parts], sizes)
+        return Product([shrunk(region, share) for _, region in self._parts], sizes)
 
     def curvature(self, v: Array) -> Curvature:
-        each = [region.curvature(v[piece]) for piece, region in self._parts]
-        diagonal = np.concatenate([curvature.diagonal for curvature in each])
-        return Curvature(diagonal, scipy.linalg.block_diag(*(curvature.rows for curvature in each)))
+        each = [curvature(region, v[piece]) for piece, region in self._parts]
+        diagonal = np.concatenate([part.diagonal for part in each])
+        return Curvature(diagonal, scipy.linalg.block_diag(*(part.rows for part in each)))
 
     def conic_form(self, center: Array) -> ConicForm | None:
         forms = []
         for piece, region in self._parts:
-            form = region.conic_form(center[piece])
+            form = conic_form(region, center[piece])
             if form is None:
                 return None
             forms.append((piece, form))
@@ -111,8 +108,8 @@ class Product(ConvexSet):
 
 
 def part_by_part(
-    region: ConvexSet, v: Array, change: Callable[[ConvexSet, Array], ConvexSet | None]
-) -> ConvexSet:
+    region: ClosedSet, v: Array, change: Callable[[ClosedSet, Array], ClosedSet | None]
+) -> ClosedSet:
     """`region`, with each part replaced by `change` of it and its entries of `v`.
 
     None stands for the whole space.

@@ -91,12 +91,11 @@ def check(method: Any, problem: Any = None) -> Report:
         further[SETS_LABEL] = exact_sets_row(problem)
         assumptions = tuple(text for text in assumptions if not _is_exact_sets(text))
     if hasattr(problem, "set_C"):
-        assumed = problem.set_C.assumed | problem.set_Q.assumed
         if not_convex := convex_sets_row(problem):
             further[CONVEX_LABEL] = not_convex
-        elif "convex" in assumed:
+        elif "convex" in problem.assumed:
             assumptions += (OWN_SETS_CONVEX,)
-        if "quasi-nonexpansive" in assumed:
+        if "quasi-nonexpansive" in problem.assumed:
             assumptions += (OWN_MAPS,)
     theorems = {name: (*labels, *further) for name, labels in theorems.items()}
     return Report(title(method), rows | further, theorems, assumptions)

@@ -10,7 +10,8 @@ from ..base.rounding import ROW_ERROR
 from ..problem import Oracle
 from ..problem.operators import probes
 from ..problem.scaling import row_terms
-from ..sets import ConvexSet
+from ..sets import ClosedSet
+from ..sets.abilities import width
 
 #: Two random products size the terms of a matrix-free row; a rare low guess only prolongs a run.
 PROBES = 2
@@ -31,7 +32,7 @@ def terms(oracle: Oracle, x: Array, wanted: Array) -> Array:
     return sums
 
 
-def sizes(region: ConvexSet, v: Array) -> Array:
+def sizes(region: ClosedSet, v: Array) -> Array:
     """By how much `v` misses the constraint that each entry belongs to."""
     size: Array = np.abs(region.excess(v))
     for piece, part in region.parts():
@@ -48,7 +49,7 @@ def along(normal: Array, allowance: Array) -> float:
     return dot(np.abs(normal) / length, allowance)
 
 
-def beyond(region: ConvexSet, excess: Array, allowance: Array, atol: float = 0.0) -> Array:
+def beyond(region: ClosedSet, excess: Array, allowance: Array, atol: float = 0.0) -> Array:
     """Which entries belong to a constraint that is missed by more than `allowance` and `atol`.
 
     A part that is not entrywise is one constraint, and is allowed what lies along its normal.
@@ -81,11 +82,11 @@ def met(
     return not beyond(Q, excess, share * size + slack, atol).any()
 
 
-def within_width(region: ConvexSet, excess: Array, share: float, slack: Array) -> bool:
+def within_width(region: ClosedSet, excess: Array, share: float, slack: Array) -> bool:
     """Whether each constraint that has a width is missed by less than `share` of it."""
     for piece, part in region.parts():
         miss = np.abs(excess[piece]) if part.entrywise else norm(excess[piece])
-        width, room = part.width(), slack[piece] if part.entrywise else norm(slack[piece])
-        if np.any((width > 0) & (miss > share * width + room)):
+        wide, room = width(part), slack[piece] if part.entrywise else norm(slack[piece])
+        if np.any((wide > 0) & (miss > share * wide + room)):
             return False
     return True

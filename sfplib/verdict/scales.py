@@ -9,6 +9,10 @@ from ..base.rounding import SUM_ERROR
 from ..problem import Problem
 from ..problem.operators import products
 from ..problem.scaling import row_norms
+from ..sets import ClosedSet
+
+#: How often `_extent` quarters a vector: 4⁴⁰ spans any ratio of lengths that a run can resolve.
+QUARTERINGS = 40
 
 
 def scales(problem: Problem, start: Array) -> tuple[float, list[float]]:
@@ -38,13 +42,26 @@ def scales(problem: Problem, start: Array) -> tuple[float, list[float]]:
 
     if length == 0:  # the origin is a solution, so take the smallest length in sight
         image = forward(start)
-        lengths = [norm(start), C.extent(start)]
-        lengths += [Q.extent(image[piece]) / g for (piece, Q), g in zip(parts, gains, strict=True)]
+        lengths = [norm(start), _extent(C, start)]
+        lengths += [
+            _extent(Q, image[piece]) / g for (piece, Q), g in zip(parts, gains, strict=True)
+        ]
         length = min((size for size in lengths if 0 < size < math.inf), default=0.0)
     elif any(forced):  # a part that forces nothing must not borrow a looser scale than its own
         for k, (_, Q) in enumerate(parts):
             forced[k] = forced[k] or min(gains[k] * length, Q.length_scale() or math.inf)
     return length, [size or gain * length for size, gain in zip(forced, gains, strict=True)]
+
+
+def _extent(region: ClosedSet, x: Array) -> float:
+    """A length for a set that holds the origin; with no formula, how far it reaches towards `x`."""
+    if region.has_formula and len(region.parts()) == 1:
+        return region.length_scale()
+    for quarterings in range(QUARTERINGS):
+        y = x / 4.0**quarterings
+        if np.array_equal(y, region.project_at(y)):
+            return norm(y)
+    return 0.0
 
 
 def _only(x: Array, piece: slice) -> Array:

@@ -17,7 +17,7 @@ from ..base.arrays import Array, dot, norm
 from ..base.rounding import DOUBLE, ROW_ERROR, SUM_ERROR, data_error
 from ..certificate import Certificate
 from ..problem import Oracle, Problem
-from ..sets import ConvexSet
+from ..sets import ClosedSet
 from . import misses
 from .scales import scales
 from .units import Units
@@ -289,7 +289,7 @@ class Tolerance:
         return np.minimum(noise, OF_TERMS * self.rtol * units.sizes.rows) if units.mixed else noise
 
 
-def _absorbed(region: ConvexSet, normal: Array, room: Array) -> float:
+def _absorbed(region: ClosedSet, normal: Array, room: Array) -> float:
     """How much a proof's margin falls if `region`, where it has this normal, gains `room`."""
     return sum(
         dot(np.abs(normal[piece]), room[piece])

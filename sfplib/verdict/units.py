@@ -14,7 +14,7 @@ from ..base.arrays import Array, norm
 from ..base.rounding import DOUBLE, ROW_ERROR, SUM_ERROR, data_error
 from ..problem import Oracle
 from ..problem.scaling import column_norms, row_errors, row_norms
-from ..sets import ConvexSet
+from ..sets import ClosedSet
 
 #: A bound this large stands for infinity, as it does in HiGHS and CPLEX.
 INFINITE = 1e20
@@ -203,7 +203,7 @@ def _zero_share(epsilon: float) -> float:
     return max(SUM_ERROR, data_error(epsilon))
 
 
-def _bounds(region: ConvexSet, size: int) -> Array:
+def _bounds(region: ClosedSet, size: int) -> Array:
     """A lower and an upper bound for each entry. A part that is no box has ± its length scale."""
     found = []
     for piece, part in region.parts():
@@ -222,7 +222,7 @@ def _least(bounds: Array, zero: Array | float) -> Array:
     return np.where(counts.any(axis=0), np.where(counts, sizes, np.inf).min(axis=0), 0.0)
 
 
-def _even_out(sizes: Array, region: ConvexSet) -> Array:
+def _even_out(sizes: Array, region: ClosedSet) -> Array:
     """`sizes`, made equal across each part whose entries share one unit."""
     even = sizes.copy()
     for piece, part in region.parts():

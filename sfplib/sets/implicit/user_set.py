@@ -6,11 +6,11 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from ..base.arrays import Array, as_array, norm
-from ..base.blame import Overflowed, calls_user_code
-from ..base.deadline import check_time
-from ..base.rounding import DOUBLE
-from .base import ConvexSet, Projection
+from ...base.arrays import Array, as_array, norm
+from ...base.blame import Overflowed, calls_user_code
+from ...base.deadline import check_time
+from ...base.rounding import DOUBLE
+from ..base import ClosedSet, Projection
 
 #: `support` projects from this many lengths away. Any further, and the user's projection may
 #: lose its accuracy.
@@ -33,10 +33,10 @@ class Projectable(Protocol):
 
 
 #: What a user may give as a set.
-GivenSet: TypeAlias = Projectable | ConvexSet
+GivenSet: TypeAlias = Projectable | ClosedSet
 
 
-class UserSet(ConvexSet):
+class UserSet(ClosedSet):
     """An object of which only ``project(x)`` is known, and `convex` if it has that attribute."""
 
     def __init__(self, given: Projectable) -> None:
@@ -69,9 +69,9 @@ class UserSet(ConvexSet):
         return repr(self.given)
 
 
-def as_set(given: Any, name: str) -> ConvexSet:
+def as_set(given: Any, name: str) -> ClosedSet:
     """`given` as a set that answers all of the library's questions."""
-    if isinstance(given, ConvexSet):
+    if isinstance(given, ClosedSet):
         return given
     if isinstance(given, list | tuple) and any(map(_is_set, given)):
         raise TypeError(
@@ -95,7 +95,7 @@ def as_set(given: Any, name: str) -> ConvexSet:
 
 def _is_set(given: Any) -> bool:
     projects = callable(getattr(given, "project", None)) and not isinstance(given, type)
-    return projects or isinstance(given, ConvexSet)
+    return projects or isinstance(given, ClosedSet)
 
 
 @calls_user_code

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, as_number, as_vector
-from ..base.rounding import DOUBLE, epsilon_of
-from .base import ConvexSet
-from .box import Box
+from ...base.arrays import Array, as_number, as_vector
+from ...base.rounding import DOUBLE, epsilon_of
+from ..base import ClosedSet
+from ..box import Box
 from .counted import Counted
 
 
@@ -76,7 +76,7 @@ class AtMost(Counted):
         beyond: Array = np.maximum(v - self.above, self.below - v)
         return beyond
 
-    def _exempting(self, exempt: Array) -> ConvexSet:
+    def _exempting(self, exempt: Array) -> ClosedSet:
         return Box(np.where(exempt, -math.inf, self.below), np.where(exempt, math.inf, self.above))
 
     def _breach(self) -> str:
@@ -95,7 +95,7 @@ class AtMost(Counted):
     def length_scale(self) -> float:
         return Box(self.below, self.above).length_scale()
 
-    def drawn_in(self, margin: Array) -> ConvexSet:
+    def drawn_in(self, margin: Array) -> Counted:
         inner, margin = copy.copy(self), np.minimum(margin, (self.above - self.below) / 2)
         inner.above = self.above - margin
         inner.below = np.minimum(self.below + margin, inner.above)

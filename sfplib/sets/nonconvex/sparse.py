@@ -4,17 +4,15 @@ import math
 
 import numpy as np
 
-from ..base.arrays import Array, as_count
-from .base import ConvexSet
+from ...base.arrays import Array, as_count
+from ..base import ClosedSet
+from ..exact import ExactSet
+from ..forms import Curvature
 from .counted import Counted
-from .exact import ExactSet
-from .forms import Curvature
 
 
 class Sparse(Counted):
     """The real or complex vectors with at most `k` entries that are not zero. It is not convex."""
-
-    unit_free = True
 
     def __init__(self, k: int) -> None:
         self.k = as_count(k, "Sparse k")
@@ -29,7 +27,7 @@ class Sparse(Counted):
         size: Array = np.abs(v)
         return size
 
-    def _exempting(self, exempt: Array) -> ConvexSet:
+    def _exempting(self, exempt: Array) -> ClosedSet:
         return Subspace(exempt)
 
     def _breach(self) -> str:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import nnls
 
-from ..base.arrays import Array, norm
+from ...base.arrays import Array, norm
 
 #: The most cuts kept. A projection costs their number squared, times the dimension.
 MEMORY = 40

@@ -10,10 +10,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, dot, norm
-from ..base.blame import calls_user_code
-from ..base.rounding import DOUBLE, SUM_ERROR
-from .base import Assumption, ConvexSet, Projection
+from ...base.arrays import Array, dot, norm
+from ...base.blame import calls_user_code
+from ...base.rounding import DOUBLE, SUM_ERROR
+from ..base import ClosedSet, Projection
 from .cuts import Cuts
 from .level_set import LevelSet
 from .user_set import ERROR_MARGIN, call
@@ -26,7 +26,7 @@ COVERED = 1e3
 ROUNDING_STEP = 1e-6
 
 
-class FixedPoints(ConvexSet):
+class FixedPoints(ClosedSet):
     """The vectors with ``T(x) == x``. Methods project on a half-space that contains them.
 
     The residual at x is the distance to that half-space, ½‖x − T(x)‖. It is never more than the
@@ -52,10 +52,6 @@ class FixedPoints(ConvexSet):
         if not callable(T):
             raise TypeError(f"FixedPoints T must be a function of x, but got {T!r:.60}.")
         self.T = T
-
-    @property
-    def assumed(self) -> set[Assumption]:
-        return {"quasi-nonexpansive"}
 
     @calls_user_code
     def move(self, x: Array) -> Array:

@@ -4,9 +4,9 @@ from abc import abstractmethod
 
 import numpy as np
 
-from ..base.arrays import Array
-from .base import ConvexSet
-from .exact import ExactSet
+from ...base.arrays import Array
+from ..base import ClosedSet
+from ..exact import ExactSet
 
 
 class Counted(ExactSet):
@@ -23,7 +23,7 @@ class Counted(ExactSet):
         """How far each entry is from keeping the rule; negative if it has room."""
 
     @abstractmethod
-    def _exempting(self, exempt: Array) -> ConvexSet:
+    def _exempting(self, exempt: Array) -> ClosedSet:
         """The vectors that keep the rule, except where `exempt` is true."""
 
     @abstractmethod
@@ -40,17 +40,26 @@ class Counted(ExactSet):
         worst[np.flatnonzero(beyond == cut)[: count - np.count_nonzero(worst)]] = True
         return worst
 
-    def piece(self, v: Array, share: float = 1.0) -> ConvexSet:
+    def piece(self, v: Array, share: float = 1.0) -> ClosedSet:
+        """A convex part of the set that holds the projection of `v`.
+
+        With a `share` below 1, it exempts fewer entries than the set allows.
+        """
         return self._exempting(self._worst(v, share))
 
-    def hull(self, size: int) -> ConvexSet:
-        # If any one entry may go anywhere, every vector is a mean of vectors in the set.
+    def hull(self, size: int) -> ClosedSet:
+        """The convex hull. If one entry may go anywhere, that is the whole space."""
         return self._exempting(np.full(size, self.allowed(size) > 0))
 
     def _support(self, v: Array, near: Array, length: float) -> tuple[Array, Array]:
         return self.hull(v.size).support(v, near, length)
 
+    def drawn_in(self, margin: Array) -> "Counted":
+        """The set with each level at which it counts entries moved inwards by `margin`."""
+        return self
+
     def miscount(self, v: Array) -> str:
+        """If `v` has too many entries that break the rule, a phrase that gives the count."""
         count, allowed = np.count_nonzero(self._beyond(v) > 0), self.allowed(v.size)
         if count <= allowed:
             return ""

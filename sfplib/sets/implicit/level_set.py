@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import nnls
 
-from ..base.arrays import Array, as_flag, dot, norm
-from ..base.blame import Overflowed, calls_user_code
-from ..base.deadline import check_time
-from ..base.rounding import FEW_ROUNDINGS, DOUBLE, SUM_ERROR
-from .base import ConvexSet, Projection
+from ...base.arrays import Array, as_flag, dot, norm
+from ...base.blame import Overflowed, calls_user_code
+from ...base.deadline import check_time
+from ...base.rounding import DOUBLE, FEW_ROUNDINGS, SUM_ERROR
+from ..base import ClosedSet, Projection
+from ..forms import Curvature, differences, flat
 from .cuts import MEMORY, NNLS_PASSES, Cuts
-from .forms import Curvature, differences, flat
 from .user_set import ERROR_MARGIN, call
 
 #: Up to this dimension, `support` may add two cuts for each axis. Its cost grows as the cube.
@@ -32,7 +32,7 @@ PROBE_STEPS = 2.0 ** np.arange(-40, 21)
 NEWTON_STEPS = 60
 
 
-class LevelSet(ConvexSet):
+class LevelSet(ClosedSet):
     """The vectors with ``func(x) <= 0``. Methods project on a half-space that contains them.
 
     Parameters

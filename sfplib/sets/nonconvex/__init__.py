@@ -1,0 +1,1 @@
+"""The sets that let a few entries break a rule, and so are unions of convex pieces."""
