@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..base.arrays import as_number
+from ..base.arrays import Array, as_number
 from ..base.deadline import Deadline, OutOfTime, check_time, in_force
 from ..problem import Oracle, Problem
 from ..problem.problem import require_problem
@@ -74,13 +74,13 @@ def conflict(
         try:
             with deadline.enforced():
                 search.reduce()
-            doubt = UNDECIDED
+            caveat = UNDECIDED
         except OutOfTime:
             search.keep_the_proof()
-            doubt = OUT_OF_TIME
+            caveat = OUT_OF_TIME
     members = search.members("Q") + search.members("C")
     minimal = search.needed.issuperset(members)
-    return report(problem, search.subset, members, search.proof, "" if minimal else doubt)
+    return report(problem, search.subset, members, search.proof, "" if minimal else caveat)
 
 
 class _Filter:
@@ -123,13 +123,12 @@ class _Filter:
         if not self._split:
             # A set that is not convex, and plays no part in the proof, could only leave tests open.
             self._drop_weightless(f for f, part in self._factors.items() if not part.convex)
-            self._delete("Q", FIRST_SHARE)
-            self._split_boxes("Q")
-            if self._is_linear():
-                relaxed = Relaxed(self._problem, self.subset)
-                self._take(propose_within(relaxed, self.proof.weights["Q"]))
+            if not self._take_whole_constraints():
+                self._delete("Q", FIRST_SHARE)
+                self._split_boxes("Q")
+                self._take(self._propose())
         self._delete("Q", FIRST_SHARE)
-        self._drop_faint_columns()
+        self._drop_negligible_bounds()
         self._split_boxes("C")
         self._delete("C", FIRST_SHARE)
         # What was too slow gets all the time, and what was undecided may be easier by now.
@@ -191,6 +190,27 @@ class _Filter:
         self._split_boxes("C")
         return True
 
+    def _propose(self) -> Proposal | None:
+        if not self._is_linear():
+            return None
+        return propose_within(Relaxed(self._problem, self.subset), self.proof.weights["Q"])
+
+    def _take_whole_constraints(self) -> bool:
+        """Adopt a conflict of rows if it has all the rows of each constraint that it has any of.
+
+        A needed row then shows that its constraint is needed, which saves a solve for each.
+        """
+        constraints = self.members("Q")
+
+        def is_whole(rows: Array) -> bool:
+            return all(rows[c.entries].all() or not rows[c.entries].any() for c in constraints)
+
+        if len(constraints) == 1 or not is_whole(self.proof.weights["Q"] != 0):
+            return False
+        self._drop_weightless(constraints)
+        proposal = self._propose()
+        return proposal is not None and is_whole(proposal.subset.rows) and self._take(proposal)
+
     def _is_linear(self) -> bool:
         """Whether what is left is a matrix between boxes."""
         kept = (part for factor, part in self._factors.items() if self.subset.of(factor).any())
@@ -220,7 +240,7 @@ class _Filter:
             if np.count_nonzero(kept) <= most:
                 self._split.add(box)
 
-    def _drop_faint_columns(self) -> None:
+    def _drop_negligible_bounds(self) -> None:
         """Try at once all the bounds of C whose weights may be no more than the error in x."""
         subset, named = self.subset, np.zeros(self._problem.shape[1], bool)
         named[self.proof.certificate.columns] = True

@@ -70,20 +70,20 @@ class Conflict:
 
 
 def report(
-    problem: Problem, subset: Subset, members: list[Member], proof: Proved, doubt: str
+    problem: Problem, subset: Subset, members: list[Member], proof: Proved, caveat: str
 ) -> Conflict:
-    """The conflict of these members. `doubt` says why it may not be minimal, if it may not."""
+    """The conflict of these members. `caveat` says why it may not be minimal, if it may not."""
     rows, columns = np.flatnonzero(subset.rows), np.flatnonzero(subset.columns)
     limits, certificate = _limits(problem, subset, members, proof), proof.certificate
-    lines = [f"{lead(len(limits), minimal=not doubt)}:", *(f"  {limit}" for limit in limits)]
-    notes = [doubt, *reach(certificate, certificate.x)]
+    lines = [f"{lead(len(limits), minimal=not caveat)}:", *(f"  {limit}" for limit in limits)]
+    notes = [caveat, *reach(certificate, certificate.x)]
     if any(limit.index is not None and not _is_labelled(problem, limit) for limit in limits):
         notes.append("Rows and columns without labels count from 0.")
     if assumptions(problem):
         notes += assumptions(Relaxed(problem, subset).problem)
     message = "\n".join([*lines, " ".join(filter(None, notes))]).strip()
     constraints = problem.names.list_constraints(rows)
-    return Conflict(rows, columns, constraints, not doubt, certificate, message, limits)
+    return Conflict(rows, columns, constraints, not caveat, certificate, message, limits)
 
 
 def lead(count: int, minimal: bool) -> str:
@@ -103,9 +103,14 @@ def _is_labelled(problem: Problem, limit: Limit) -> bool:
 
 def _limits(problem: Problem, subset: Subset, members: list[Member], proof: Proved) -> list[Limit]:
     limits = []
+    by_start = {(member.set, member.start): member for member in members}
+    names = {piece.start: name for name, piece in (problem.names.constraints or {}).items()}
     for factor, part in (parts(problem, "Q") | parts(problem, "C")).items():
-        own = [m for m in members if m.set == factor.set and factor.start <= m.start < factor.stop]
-        name, size = _factor_name(problem, factor), factor.stop - factor.start
+        starts = ((factor.set, i) for i in range(factor.start, factor.stop))
+        own = [by_start[start] for start in starts if start in by_start]
+        constraint = names.get(factor.start) if factor.set == "Q" else None
+        name = _factor_name(problem, factor) if constraint is None else constraint
+        size = factor.stop - factor.start
         if own == [factor] and not (size == 1 and is_box(problem, part)):
             limits.append(
                 _whole(problem, factor, part, name, int(np.count_nonzero(subset.of(factor))))
@@ -117,7 +122,8 @@ def _limits(problem: Problem, subset: Subset, members: list[Member], proof: Prov
                 i, upper = member.start, bool(weights[member.start].real > 0)
                 now = float(bounds[int(upper), i - factor.start])
                 side = "upper" if upper else "lower"
-                limits.append(Limit(factor.set, i, _entry_name(problem, member, size), side, now))
+                entry = _entry_name(problem, factor, constraint, i)
+                limits.append(Limit(factor.set, i, entry, side, now))
     return limits
 
 
@@ -132,16 +138,15 @@ def _whole(problem: Problem, factor: Member, part: ConvexSet, name: str, kept: i
 
 
 def _factor_name(problem: Problem, factor: Member) -> str:
-    if factor.set == "Q":
-        return (problem.names.constraint(factor.start) or "Q")[0]
-    if factor.stop - factor.start == problem.shape[1]:
-        return "C"
+    if factor.set == "Q" or factor.stop - factor.start == problem.shape[1]:
+        return factor.set
     return f"C on columns {factor.start} to {factor.stop - 1}"
 
 
-def _entry_name(problem: Problem, member: Member, size: int) -> str:
-    if member.set == "C":
-        return problem.names.column(member.start)
-    if problem.names.rows is None and (named := problem.names.constraint(member.start)):
-        return named[0] if size == 1 else f"{named[0]}, row {named[1]}"
-    return problem.names.row(member.start)
+def _entry_name(problem: Problem, factor: Member, constraint: str | None, i: int) -> str:
+    if factor.set == "C":
+        return problem.names.column(i)
+    if problem.names.rows is not None or constraint is None:
+        return problem.names.row(i)
+    alone = factor.stop - factor.start == 1
+    return constraint if alone else f"{constraint}, row {i - factor.start}"

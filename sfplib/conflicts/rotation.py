@@ -1,0 +1,67 @@
+"""Model rotation: from a point that misses one row of a conflict, points that miss one other row.
+
+A point that meets every limit except one row shows that the row is needed. If a column has entries
+in just that row and one more, then changing its variable meets the first row, and can miss only
+the second. So one point shows every row of a chain, a cycle or a network to be needed, in time
+proportional to its size. The idea is Marques-Silva and Lynce's (2011), for propositional clauses.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Array
+from ..base.rounding import DOUBLE, ROW_ERROR
+
+#: In the place of a row on the stack: restore a variable, as the search backtracks.
+UNDO = -1
+
+
+def needed_by_rotation(A: Any, C: Array, Q: Array, x: Array, first: int) -> list[int]:
+    """Rows without each of which the others have a solution in C, by a depth-first search.
+
+    `A` is in CSR form and stores no zeros. `x` lies in C, and meets every row except `first`.
+    """
+    row = np.repeat(np.arange(A.shape[0]), np.diff(A.indptr))
+    counts, sums = (np.bincount(A.indices, w, A.shape[1])[A.indices] for w in (None, row))
+    # For each entry, the row of the other entry of its column. If there is not just one, its own.
+    neighbour = np.where(counts == 2, sums - row, row).astype(int).tolist()
+    # The search reads single numbers, which is several times faster from lists than from arrays.
+    starts, columns, entries = A.indptr.tolist(), A.indices.tolist(), A.data.tolist()
+    (x_lower, x_upper), (lower, upper), point = C.tolist(), Q.tolist(), x.tolist()
+
+    def measure(i: int) -> tuple[float, float]:
+        """The change that would bring row `i` within its bounds, and the size of its terms."""
+        terms = [entries[k] * point[columns[k]] for k in range(starts[i], starts[i + 1])]
+        value = sum(terms)
+        return min(max(value, lower[i]), upper[i]) - value, sum(map(abs, terms))
+
+    def moves(i: int) -> list[tuple[int, int, float]]:
+        """Each row not yet reached that the miss of row `i` can pass to, by a column and value."""
+        found, (change, size) = [], measure(i)
+        for k in range(starts[i], starts[i + 1]):
+            if neighbour[k] in needed:
+                continue
+            j, old = columns[k], point[columns[k]]
+            point[j] = new = min(max(old + change / entries[k], x_lower[j]), x_upper[j])
+            miss = change - entries[k] * (new - old)
+            new_size = size + abs(entries[k]) * (abs(new) - abs(old))
+            if DOUBLE * size > ROW_ERROR * new_size:  # the update has cancelled, so sum afresh
+                miss, new_size = measure(i)
+            if abs(miss) <= ROW_ERROR * new_size:
+                found.append((neighbour[k], j, new))
+            point[j] = old
+        return found
+
+    needed = {first}
+    stack = moves(first)
+    while stack:
+        i, j, value = stack.pop()
+        if i == UNDO:
+            point[j] = value
+        elif i not in needed:
+            needed.add(i)
+            stack.append((UNDO, j, point[j]))
+            point[j] = value
+            stack += moves(i)
+    return list(needed)
