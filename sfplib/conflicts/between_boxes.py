@@ -6,29 +6,31 @@ trust, so a proposal still needs its proof. A point is not: a member counts as n
 own arithmetic finds that the point meets all the others.
 """
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..base.arrays import Array, dot
+from ..base.arrays import Array
 from ..base.deadline import OutOfTime, in_force
 from ..base.rounding import ROW_ERROR, SUM_ERROR
-from ..certificate import SIGNIFICANT
 from ..problem import Oracle
 from ..problem.scaling import row_sums
-from ..solver.engines.frame import ROUNDS, LinearFrame
+from ..solver.engines.frame import ROUNDS, LinearFrame, Outcome
 from ..solver.engines.outside.adapter import Pause, to_the_end
-from ..solver.engines.outside.highs import MANY_ROWS, Simplex
+from ..solver.engines.outside.highs import Simplex
 from ..solver.failures import survived
 from ..solver.structure import Structure
 from ..solver.task import Work
-from .circuit import needed_in_circuit, needed_in_network
-from .rotation import needed_by_rotation
+from .circuit import needed_in_circuit
+from .network import LONG, needed_bounds, needed_rows, tree_weights
 from .subset import FREE, MOST_BOUNDS, Member, Relaxed, Subset, spread
 
 #: A weight below this share of the terms that it is summed from is taken for an error in the ray.
 RAY_ERROR = 1e-10
+#: Two rays that agree to this share differ by no more than the error of an iterative engine.
+ITERATION_ERROR = 1e-5
 #: HiGHS gets this share of the time. The rest is for the proof of what it has found by then.
 TIME_SHARE = 0.75
 #: The pivots for one test, for each row and column. More would mean that it is cycling.
@@ -36,10 +38,6 @@ PIVOTS = 3
 #: The seconds that an SVD takes for each row squared times each column, and the most that it may
 #: take in place of the tests. It cannot be interrupted.
 SVD_SECONDS, LONGEST_SVD = 1e-9, 3.0
-#: With fewer rows than this, a test of each costs little more than a search of their network.
-LONG = 50
-#: A row is widened by this multiple of what the ray demands, which covers the error in the ray.
-WIDENING = 1.001
 
 
 class Proposal(NamedTuple):
@@ -71,13 +69,22 @@ def impossible_row(s: Structure) -> Proposal | None:
     return Proposal(Subset(y != 0, columns), y, needed)
 
 
-def propose(s: Structure, y: Array | None = None) -> Proposal | None:
-    """What HiGHS leaves of a problem, if it has a Farkas vector: `y`, or one that HiGHS finds."""
-    search = _SimplexFilter(s, y)
+def propose(s: Structure, y: Array | None = None, guessed: bool = False) -> Proposal | None:
+    """What HiGHS leaves of a problem, if it has a Farkas vector: `y`, or one that HiGHS finds.
+
+    A `y` that was `guessed` is given up unless nearly all its rows are at once shown to be needed,
+    since `solve` may then find a far shorter proof.
+    """
+    search = _SimplexFilter(s, y, guessed)
     with suppress(OutOfTime), in_force().share(TIME_SHARE).enforced(), survived("HiGHS"):
         to_the_end(search.run, search.stop)
     needed, subset, y = set(search.needed), search.subset, search.y
-    return None if y is None else Proposal(subset, y * subset.rows, needed)
+    return None if y is None or search.guessed else Proposal(subset, y * subset.rows, needed)
+
+
+def network_guess(s: Structure) -> Array | None:
+    """The sum of a network's rows in which its arcs cancel, as in total demand against supply."""
+    return tree_weights(_stored(s.csr, np.ones(s.rows, bool)), np.ones(s.columns, bool))
 
 
 def propose_within(relaxed: Relaxed, y: Array) -> Proposal | None:
@@ -95,26 +102,41 @@ def propose_within(relaxed: Relaxed, y: Array) -> Proposal | None:
     )
 
 
-def _support(bounds: Array, v: Array) -> float:
-    """The greatest value of ⟨v, z⟩ for z within the bounds."""
-    return dot(v, np.select([v < 0, v > 0], list(bounds)))
+def _stored(A: Any, rows: Array) -> Any:
+    """A copy of a CSR matrix that stores only the nonzero entries of these rows."""
+    A = A.copy()
+    A.data *= np.repeat(rows, np.diff(A.indptr))
+    A.eliminate_zeros()
+    return A
+
+
+def _tight(bounds: Array, weights: Array) -> Array:
+    """The bounds, with each entry that has a weight fixed at the finite bound that it rests on."""
+    side = np.where(weights > 0, bounds[1], bounds[0])
+    return np.where((weights != 0) & np.isfinite(side), side, bounds)
 
 
 class _SimplexFilter:
     """The subset so far, its latest ray `y`, and the members that were shown to be needed."""
 
-    def __init__(self, s: Structure, y: Array | None) -> None:
+    def __init__(self, s: Structure, y: Array | None, guessed: bool) -> None:
         assert s.boxes is not None
         self._structure, self._A, (self._C, self._Q) = s, s.csr, s.boxes
         self._row_of_entry = np.repeat(np.arange(s.rows), np.diff(self._A.indptr))
         self._load(scale=not s.tame)
-        self.subset, self.y = Subset.of_all(s.problem), y
+        self.subset, self.y, self.guessed = Subset.of_all(s.problem), y, guessed
         self.needed: set[Member] = set()
+        self._is_network = False
+        #: The latest ray for which model rotation did not repay its solve.
+        self._not_rotated: Array | None = None
 
     def _load(self, scale: bool) -> None:
         s = self._structure
         self._frame = LinearFrame(s, scale)
-        self._simplex = Simplex(s, self._frame, s.rows > MANY_ROWS, PIVOTS * (s.rows + s.columns))
+        self._simplex = self._model(presolve=False, pivots=PIVOTS * (s.rows + s.columns))
+
+    def _model(self, presolve: bool, pivots: int) -> Simplex:
+        return Simplex(self._structure, self._frame, presolve, int(pivots))
 
     def stop(self) -> None:
         """End the test that is running."""
@@ -127,7 +149,12 @@ class _SimplexFilter:
         if self.y is None:
             return
         self.subset = Subset(self.y != 0, self.subset.columns)
-        rows = [Member.entry("Q", i) for i in np.argsort(np.abs(self.y), kind="stable")]
+        self._rotate(None, pause)
+        order = np.argsort(np.abs(self.y), kind="stable")
+        rows = self._open(Member.entry("Q", i) for i in order[self.subset.rows[order]])
+        if self.guessed and len(rows) >= LONG:
+            return
+        self.guessed = False
         self._delete(rows, pause)
         self._drop_negligible_bounds()
         columns = np.flatnonzero(self.subset.columns)
@@ -135,104 +162,125 @@ class _SimplexFilter:
             self._mark_circuit()
             self._delete([Member.entry("C", j) for j in columns], pause)
 
+    def _open(self, members: Iterable[Member]) -> list[Member]:
+        """Those that are neither dropped nor known to be needed."""
+        return [m for m in members if m not in self.needed and self.subset.of(m).any()]
+
     def _delete(self, members: list[Member], pause: Pause) -> None:
-        for member in members:
-            if member.set == "Q" and self._is_open(member) and not pause(Work(0)):
-                self._rotate(member.start, pause)
-            if not self._is_open(member) or pause(Work(0)):
+        """Test the members in order.
+
+        In a network a ray often drops only the member that was tested, as at the end of a chain
+        that is far too long. So there the test takes blocks, which double while they can be dropped.
+        """
+        start, size = 0, 1
+        while start < len(members):
+            block = self._open(members[start : start + size])
+            if not block or pause(Work(0)):
+                start += size
                 continue
-            outcome = self._test(self.subset.without(member), pause)
+            outcome = self._test(self.subset.without(*block), pause)
             if outcome == "unknown":  # a new model in other units often succeeds
                 self._load(scale=not self._frame.scaled)
-                outcome = self._test(self.subset.without(member), pause)
-            if outcome == "point":
-                self.needed.add(member)
-            elif outcome == "ray" and member.set == "C":
-                self._drop_negligible_bounds()
+                outcome = self._test(self.subset.without(*block), pause)
+            if outcome == "ray":
+                start += size
+                size = 2 * size if self._is_network else 1
+                if block[0].set == "C":
+                    self._drop_negligible_bounds()
+            elif len(block) > 1:
+                size //= 2
+            else:
+                start, size = start + size, 1
+                if outcome == "point":
+                    self.needed.add(block[0])
+                    if block[0].set == "Q":
+                        self._rotate(block[0].start, pause)
 
-    def _is_open(self, member: Member) -> bool:
-        """Whether the member is neither dropped nor known to be needed."""
-        return member not in self.needed and bool(self.subset.of(member).any())
+    def _rotate(self, first: int | None, pause: Pause) -> None:
+        """In a long network, mark the rows that model rotation from `first`, or any, shows needed.
 
-    def _rotate(self, i: int, pause: Pause) -> None:
-        """In a long network, mark the rows that model rotation from row `i` shows to be needed.
-
-        The first point misses that row by as little as the ray allows, since a larger miss would
-        soon push a variable out of C.
+        The first point is tight at the other rows, and at the bounds of the columns that are in one
+        row only. So it misses its row by little, and a large miss would push variables out of C.
         """
-        assert self.y is not None
-        y, rows = self.y, np.count_nonzero(self.subset.rows)
-        if rows - len(self.needed) < LONG:
+        y, rows, known = self.y, self.subset.rows, len(self.needed)
+        if y is None or y is self._not_rotated or np.count_nonzero(rows) - known < LONG:
             return
-        A = self._kept_matrix()
-        if np.count_nonzero(np.bincount(A.indices) == 2) < rows / 2:
+        self._not_rotated = y
+        A = _stored(self._A, rows)
+        entries = np.bincount(A.indices, minlength=A.shape[1])
+        tree = tree_weights(A, entries == 2)
+        self._is_network = tree is not None
+        if tree is None:
             return
-        normal = self._normal(SIGNIFICANT * SUM_ERROR)
-        margin = -_support(self._Q, y) - _support(self._C, normal)
-        if not margin > 0:
-            return
-        widened = self._Q.copy()
-        widened[int(y[i] > 0), i] += WIDENING * margin / y[i]
-        if self._test(self.subset, pause, widened) == "point":
-            found = needed_by_rotation(A, self._C, self._Q, self._x, i)
-            self.needed |= {Member.entry("Q", row) for row in found}
+        root = int(np.flatnonzero(tree)[0])
+        first = root if first is None else first
+        C = _tight(self._C, -(A.T @ y) * (entries == 1))
+        Q = np.where(rows, _tight(self._Q, y), FREE)
+        Q[:, [first]] = FREE
+        # Presolve alone solves a tree of equations, so pivots are allowed for the other columns.
+        spare = max(np.count_nonzero(entries > 1) - np.count_nonzero(tree), 0) + LONG
+        tests, self._simplex = self._simplex, self._model(presolve=True, pivots=PIVOTS * spare)
+        x, _ = self._solve(C, Q, pause)
+        self._simplex = tests
+        if x is not None:
+            found = needed_rows(A, self._C, self._Q, x, first)
+            self.needed |= {Member.entry("Q", i) for i in found}
+        # An iterative engine's error gives weight to every bound. The tree has no such error.
+        tree *= y[root] / tree[root]
+        fewer = self._weighted(tree, SUM_ERROR).sum() < self._weighted(y, SUM_ERROR).sum()
+        if fewer and np.allclose(tree, y, rtol=ITERATION_ERROR, atol=0):
+            self.y = tree
+        self._not_rotated = self.y if len(self.needed) - known < LONG else None
 
-    def _test(
-        self, subset: Subset, pause: Pause, widened: Array | None = None
-    ) -> Literal["point", "ray", "unknown"]:
-        """Adopt `subset` if it has a ray. A point is refined until only rounding is left."""
-        C = np.where(subset.columns, self._C, FREE)
-        Q = np.where(subset.rows, self._Q if widened is None else widened, FREE)
-        frame = self._frame
-        self._x = x = np.zeros(subset.columns.size).clip(*C)
+    def _test(self, subset: Subset, pause: Pause) -> Literal["point", "ray", "unknown"]:
+        """Adopt `subset` if it has a ray."""
+        C, Q = np.where(subset.columns, self._C, FREE), np.where(subset.rows, self._Q, FREE)
+        x, ray = self._solve(C, Q, pause)
+        if ray is None:
+            return "unknown" if x is None else "point"
+        self.y = ray * subset.rows
+        self.subset = Subset(self.y != 0, subset.columns)
+        return "ray"
+
+    def _solve(self, C: Array, Q: Array, pause: Pause) -> Outcome:
+        """A point within these bounds, refined until only rounding is left, or else a ray."""
+        frame, x = self._frame, np.zeros(C.shape[1]).clip(*C)
         frame.set_bounds(C, Q)
         for earlier_rounds in range(ROUNDS):
             frame.centre(x, forgive=earlier_rounds > 0)
             if frame.finished:
-                return "point"
+                return x, None
             z, ray = self._simplex.solve(pause)
             if ray is not None:
-                self.y = frame.rows * ray * subset.rows
-                self.subset = Subset(self.y != 0, subset.columns)
-                return "ray"
+                return None, frame.rows * ray
             if z is None:
                 break
-            self._x = x = frame.point(z).clip(*C)
+            x = frame.point(z).clip(*C)
             terms = self._A.data * x[self._A.indices]
             Ax, sizes = row_sums(self._A, terms), row_sums(self._A, np.abs(terms))
             if np.all(np.abs(Ax - Ax.clip(*Q)) <= ROW_ERROR * sizes):
-                return "point"
-        return "unknown"
+                return x, None
+        return None, None
 
-    def _kept_matrix(self) -> Any:
-        """A with nothing stored in the rows that are dropped, and with no stored zeros."""
-        A = self._A.copy()
-        A.data *= self.subset.rows[self._row_of_entry]
-        A.eliminate_zeros()
-        return A
-
-    def _normal(self, least: float) -> Array:
-        """The weights −Aᵀy of the bounds, with zero for those below a share `least` of their terms."""
-        assert self.y is not None
+    def _weighted(self, y: Array, share: float) -> Array:
+        """A mask of the columns whose entry of Aᵀy exceeds this share of its terms."""
         A = self._A
-        terms = A.data * self.y[self._row_of_entry]
+        terms = A.data * y[self._row_of_entry]
         sums, sizes = (np.bincount(A.indices, t, A.shape[1]) for t in (terms, np.abs(terms)))
-        return np.where(np.abs(sums) > least * sizes, -sums, 0.0)
+        return np.asarray(np.abs(sums) > share * sizes)
 
     def _drop_negligible_bounds(self) -> None:
-        weighted = self._normal(RAY_ERROR) != 0
+        assert self.y is not None
+        weighted = self._weighted(self.y, RAY_ERROR)
         self.subset = Subset(self.subset.rows, self.subset.columns & weighted)
 
     def _mark_circuit(self) -> None:
         """Mark what linear algebra shows to be needed, which saves a test of each."""
-        assert self.y is not None
-        A, bounded = self._kept_matrix(), self.subset.columns
+        A, bounded = _stored(self._A, self.subset.rows), self.subset.columns
+        if (found := needed_bounds(A, bounded)) is not None:
+            self.needed |= {Member.entry("C", j) for j in np.flatnonzero(found)}
+            return
         rows, columns = np.flatnonzero(np.diff(A.indptr)), np.unique(A.indices)
-        if rows.size >= LONG:
-            found = needed_in_network(A[rows], bounded, self.y[rows])
-            if found is not None:
-                self.needed |= {Member.entry("C", j) for j in np.flatnonzero(found)}
-                return
         seconds = SVD_SECONDS * rows.size**2 * max(rows.size, columns.size)
         if not 0 < seconds <= min(LONGEST_SVD, in_force().seconds_left):
             return

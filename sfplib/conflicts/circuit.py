@@ -5,37 +5,13 @@ that has weight in it, or freeing a column that has, leaves rows that are indepe
 free columns can then give those rows any values. A ray from a simplex basis has this form.
 """
 
-from typing import Any
-
 import numpy as np
-import scipy.sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..base.arrays import Array
 from ..base.rounding import DOUBLE, SUM_ERROR
 
 #: A computed SVD is the exact one of a matrix that differs by about `DOUBLE` of its norm.
 SVD_ERROR = 4 * DOUBLE
-
-
-def needed_in_network(A: Any, bounded: Array, y: Array) -> Array | None:
-    """A mask of the `bounded` columns that are needed, or None if the rows are not connected.
-
-    A free column with two entries fixes the ratio of the weights of its two rows. If such columns
-    connect all the rows, then the only possible dependence is the Farkas vector `y`, and each of
-    its entries is off by no more than the errors of all those ratios together.
-    `A` is sparse and stores no zeros, and `y` has no zeros.
-    """
-    A = scipy.sparse.csc_array(A)
-    arcs = ~bounded & (np.diff(A.indptr) == 2)
-    ends = A[:, arcs].indices.reshape(-1, 2).T
-    graph = scipy.sparse.coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(y.size, y.size))
-    if connected_components(graph, directed=False)[0] > 1:
-        return None
-    weights, terms = np.abs(A.T @ y), abs(A).T @ np.abs(y)
-    # Two terms whose sum is s of their sizes have a ratio within exp(2 artanh s) of −1.
-    error = np.expm1(2 * np.arctanh(weights[arcs] / terms[arcs]).sum() + SUM_ERROR * y.size)
-    return np.asarray(bounded & (weights > error * terms))
 
 
 def needed_in_circuit(A: Array, bounded: Array) -> tuple[Array, Array]:

@@ -12,11 +12,12 @@ import numpy as np
 
 from ..base.arrays import Array, as_number
 from ..base.deadline import Deadline, OutOfTime, check_time, in_force
+from ..certificate import Certificate
 from ..problem import Oracle, Problem
 from ..problem.problem import require_problem
 from ..solver.structure import FEW_ENTRIES, Structure
 from ..verdict.tolerance import DEFAULT_RTOL
-from .between_boxes import Proposal, impossible_row, propose, propose_within
+from .between_boxes import Proposal, impossible_row, network_guess, propose, propose_within
 from .proofs import Proved, Prover
 from .report import Conflict, report
 from .subset import MOST_BOUNDS, Member, Relaxed, Subset, Which, is_box, parts
@@ -28,6 +29,7 @@ MOST_ENTRIES = 100
 FIRST_SHARE = 0.25
 
 OUT_OF_TIME = "The time ran out before each was shown to be needed. Raise time_limit."
+UNLISTED = " Bounds of C that have very little weight in the proof are not listed."
 UNDECIDED = "Some may not be needed: the solver could not decide the problem without them."
 
 
@@ -76,11 +78,14 @@ def conflict(
                 search.reduce()
             caveat = UNDECIDED
         except OutOfTime:
-            search.keep_the_proof()
-            caveat = OUT_OF_TIME
+            caveat = OUT_OF_TIME + (UNLISTED if search.keep_the_proof() else "")
     members = search.members("Q") + search.members("C")
     minimal = search.needed.issuperset(members)
     return report(problem, search.subset, members, search.proof, "" if minimal else caveat)
+
+
+def _size(certificate: Certificate) -> int:
+    return certificate.rows.size + certificate.columns.size
 
 
 class _Filter:
@@ -98,6 +103,8 @@ class _Filter:
         self._split: set[Member] = set()
         #: The subset from which a member was dropped in a test that was undecided.
         self._undecided: dict[Member, Subset] = {}
+        #: The certificate of `solve`, if that was called.
+        self._first: Certificate | None = None
 
     def start(self) -> bool:
         """Find a first proof, and return whether there is one."""
@@ -110,9 +117,11 @@ class _Filter:
                 # On so small a matrix, HiGHS ends in the time that solve takes to start.
                 if s.entries < FEW_ENTRIES and not s.several and self._take(propose(s)):
                     return True
+                if self._take_network(s):
+                    return True
         result = self._prover.solve()
         if result.certificate is not None:
-            self.proof = Proved.of(result.certificate)
+            self.proof, self._first = Proved.of(result.certificate), result.certificate
         elif result.status != "solved":
             kind = TimeoutError if in_force().seconds_left <= 0 else RuntimeError
             raise kind(f"It is not known whether there is a conflict. {result.message}")
@@ -123,7 +132,10 @@ class _Filter:
         if not self._split:
             # A set that is not convex, and plays no part in the proof, could only leave tests open.
             self._drop_weightless(f for f, part in self._factors.items() if not part.convex)
-            if not self._take_whole_constraints():
+            self._drop_weightless(self.members("Q"))
+            several = len(self.members("Q")) > 1
+            whole = several and self._keeps_constraints_whole(self.proof.weights["Q"] != 0)
+            if not (whole and self._take_whole(self._propose())):
                 self._delete("Q", FIRST_SHARE)
                 self._split_boxes("Q")
                 self._take(self._propose())
@@ -135,13 +147,23 @@ class _Filter:
         self._delete("Q", 1.0)
         self._delete("C", 1.0)
 
-    def keep_the_proof(self) -> None:
-        """Drop all that has no weight in the proof, which takes no test."""
+    def keep_the_proof(self) -> bool:
+        """Keep just the limits that the latest certificate lists, or the first if it lists fewer.
+
+        Return whether that leaves out a bound whose weight is small, but more than rounding.
+        """
+        if self.needed.issuperset(self.members("Q") + self.members("C")):
+            return False
+        if self._first is not None and _size(self._first) < _size(self.proof.certificate):
+            self.proof = Proved.of(self._first)
         self.proof = self._prover.without_rounding(self.proof)
-        self._drop_weightless(self._factors)
         self._split.clear()
+        self.subset = self._with_named_bounds(Subset.of_all(self._problem))
+        self._drop_weightless(self._factors)
         self._split_boxes("Q")
         self._split_boxes("C")
+        self.needed.clear()
+        return bool(self.proof.weights["C"][~self.subset.columns].any())
 
     def members(self, which: Which) -> list[Member]:
         """The members of C or Q that are kept, in order."""
@@ -195,21 +217,27 @@ class _Filter:
             return None
         return propose_within(Relaxed(self._problem, self.subset), self.proof.weights["Q"])
 
-    def _take_whole_constraints(self) -> bool:
-        """Adopt a conflict of rows if it has all the rows of each constraint that it has any of.
+    def _keeps_constraints_whole(self, rows: Array) -> bool:
+        """Whether these rows are all or none of each constraint, or Q is a single constraint.
 
         A needed row then shows that its constraint is needed, which saves a solve for each.
         """
-        constraints = self.members("Q")
+        each = [rows[factor.entries] for factor in self._factors if factor.set == "Q"]
+        return len(each) == 1 or all(own.all() or not own.any() for own in each)
 
-        def is_whole(rows: Array) -> bool:
-            return all(rows[c.entries].all() or not rows[c.entries].any() for c in constraints)
-
-        if len(constraints) == 1 or not is_whole(self.proof.weights["Q"] != 0):
+    def _take_whole(self, proposal: Proposal | None) -> bool:
+        """`_take`, before the named constraints have been tested."""
+        if proposal is None or not self._keeps_constraints_whole(proposal.subset.rows):
             return False
-        self._drop_weightless(constraints)
-        proposal = self._propose()
-        return proposal is not None and is_whole(proposal.subset.rows) and self._take(proposal)
+        return self._take(proposal)
+
+    def _take_network(self, s: Structure) -> bool:
+        """Adopt the sum of a network's rows if it is a proof. `solve` takes more than linear time."""
+        y = network_guess(s)
+        if y is None:
+            return False
+        rays = (ray for ray in (y, -y) if self._prover.from_ray(self.subset, ray))
+        return any(self._take_whole(propose(s, ray, guessed=True)) for ray in rays)
 
     def _is_linear(self) -> bool:
         """Whether what is left is a matrix between boxes."""
@@ -234,18 +262,19 @@ class _Filter:
         else:
             named = self._problem.names.constraints is not None
             most = MOST_ENTRIES if named and not self._is_linear() else math.inf
+        self.subset = self.subset.keeping(boxes, self.proof.weights[which] != 0)
         for box in boxes:
-            kept = self.subset.of(box) & (self.proof.weights[which][box.entries] != 0)
-            self.subset = self.subset.keeping(box, kept)
-            if np.count_nonzero(kept) <= most:
+            if np.count_nonzero(self.subset.of(box)) <= most:
                 self._split.add(box)
+
+    def _with_named_bounds(self, subset: Subset) -> Subset:
+        """`subset`, less the bounds of C that the certificate does not list."""
+        named = np.isin(np.arange(subset.columns.size), self.proof.certificate.columns)
+        return subset.keeping(self._boxes("C"), named)
 
     def _drop_negligible_bounds(self) -> None:
         """Try at once all the bounds of C whose weights may be no more than the error in x."""
-        subset, named = self.subset, np.zeros(self._problem.shape[1], bool)
-        named[self.proof.certificate.columns] = True
-        for box in self._boxes("C"):
-            subset = subset.keeping(box, subset.of(box) & named[box.entries])
+        subset = self._with_named_bounds(self.subset)
         if self.proof.weights["C"][self.subset.columns & ~subset.columns].any():
             outcome = self._prover.decide(subset)
             if isinstance(outcome, Proved):

@@ -68,12 +68,12 @@ class Subset:
             fewer.of(member)[:] = False
         return fewer
 
-    def keeping(self, member: Member, kept: Array) -> "Subset":
-        """The same, with just these entries of `member`."""
-        if np.array_equal(kept, self.of(member)):
-            return self
-        fewer = self.without(member)
-        fewer.of(member)[:] = kept
+    def keeping(self, members: list[Member], kept: Array) -> "Subset":
+        """The same, with just those entries of `members` that are in a mask of C's or Q's entries."""
+        cut = [member for member in members if np.any(self.of(member) & ~kept[member.entries])]
+        fewer = self.without(*cut)
+        for member in cut:
+            fewer.of(member)[:] = self.of(member) & kept[member.entries]
         return fewer
 
 
