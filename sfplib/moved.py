@@ -16,6 +16,7 @@ _MOVES = [
     ("", ".theorems.formulas", "formula"),
     ("", ".theorems.limits", "asymptotics"),
     (".book", ".job", "inputs outputs"),
+    (".files", ".files.arrays", "choice market matlab matlab_hdf5 npy octave"),
     (".files", ".files.tables", "cells headings layout roles table triplets"),
     (".methods.fast", ".solver", "blocks default"),
     (".methods.fast", ".solver.judging", "farkas"),
@@ -37,6 +38,7 @@ MOVED = {
 } | {
     "sfplib._arrays": "sfplib.base.arrays",
     "sfplib._sources": "sfplib.base.sources",
+    "sfplib.job.moves": "sfplib.conflicts.compromise",
     "sfplib.methods.fast": "sfplib.solver",
     "sfplib.theorems.verdicts": "sfplib.theorems.limits.decisions",
     "sfplib.verdicts": "sfplib.theorems.limits.decisions",

@@ -1,6 +1,8 @@
-"""Reducing an infeasible problem to a conflict in which every member is needed."""
+"""An irreducible conflict of an infeasible problem, and the moves of bounds that resolve it."""
 
+from .compromise import Move, moves
 from .deletion import conflict
+from .remedies import Remedy, find_remedies
 from .report import Conflict
 
-__all__ = ["Conflict", "conflict"]
+__all__ = ["Conflict", "Move", "Remedy", "conflict", "find_remedies", "moves"]

@@ -14,7 +14,8 @@ from scipy import sparse
 
 from ..base.rounding import epsilon_of
 from ..problem import Problem
-from . import market, matlab, matlab_hdf5, model, npy, text, workbook
+from . import model, text, workbook
+from .arrays import market, matlab, matlab_hdf5, npy
 from .common import Refusal, check_bytes, read_rest
 from .encoding import decode
 from .request import COLUMNS, ROWS, Doubt, Notes, Request

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from . import octave
+from .arrays import octave
 from .common import CHUNK, Refusal, check_bytes, check_count
 from .encoding import decode
 from .request import ROWS, Doubt, Notes, Request

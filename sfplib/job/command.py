@@ -6,22 +6,25 @@ import math
 import os
 import re
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
+from ..result import State
 from ..solve import solve
 from .diagnosis import diagnose
 from .inputs import KINDS, PARTS, Inputs, flag
 from .outputs import NAMES, as_json, destination, record, save
-from .progress import Progress
 from .terminal import lines, printable
 from .verdict import Verdict
 
 SOLVED, BAD_INPUT, INFEASIBLE, UNDECIDED = 0, 2, 3, 4
 #: What a shell reports for a program that Ctrl-C ended.
 INTERRUPTED = 130
+#: Seconds before the progress line appears, so that a short run shows none, and between its updates.
+PROGRESS_INTERVAL = 1.0
 
 DESCRIPTION = """\
 Find x in C with Ax in Q, or prove that there is none.
@@ -121,7 +124,7 @@ def _run(arguments: argparse.Namespace) -> int:
     parameters: dict[str, Any] = vars(arguments) | {
         "matrix": arguments.matrix or arguments.file or ""
     }
-    with Progress("Reading"):
+    with _progress("Reading"):
         inputs = Inputs(parameters, flags=True)
     folder = destination(arguments.output, inputs)
     if not arguments.json:
@@ -132,10 +135,9 @@ def _run(arguments: argparse.Namespace) -> int:
     settings = "rtol", "atol", "max_iter", "time_limit", "compromise"
     options = {name: parameters[name] for name in settings}
     options["nearest"] = inputs.nearest
-    with Progress("Solving") as progress:
-        callback = progress.update if progress.active else None
+    with _progress("Solving") as callback:
         result = solve(inputs.problem, inputs.method, x0=inputs.x0, callback=callback, **options)
-    with Progress("Seeking a small conflict"):
+    with _progress("Seeking a small conflict"):
         diagnosis = diagnose(inputs.problem, result, options)
     if not arguments.json:
         verdict = Verdict(inputs.problem, result, inputs.nearest, arguments.compromise, diagnosis)
@@ -150,6 +152,34 @@ def _run(arguments: argparse.Namespace) -> int:
     else:
         _say(f"Wrote {' and '.join(str(folder / name) for name in NAMES)}.")
     return {"solved": SOLVED, "infeasible": INFEASIBLE}.get(result.status, UNDECIDED)
+
+
+@contextmanager
+def _progress(activity: str) -> Iterator[Callable[[State], None] | None]:
+    """Show the time on a terminal, and yield a callback for `solve` that adds its state."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    layout, done = "{desc}: {elapsed_s:.0f} s{postfix}", threading.Event()
+    with tqdm(desc=activity, bar_format=layout, delay=PROGRESS_INTERVAL, leave=False) as line:
+
+        def tick() -> None:  # tqdm redraws only when it is updated, and one step may take minutes
+            while not done.wait(PROGRESS_INTERVAL):
+                line.update()
+
+        def note(state: State) -> None:
+            text = f"iteration {state.n:,}, dist(Ax, Q) = {state.residual_Q:.1e}"
+            line.set_postfix_str(text, refresh=False)
+
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield note
+        finally:
+            done.set()
+            clock.join()
 
 
 def _what_was_read(inputs: Inputs) -> list[str]:

@@ -1,40 +1,18 @@
-"""An irreducible conflict of an infeasible problem, and the single move that each member needs."""
+"""How much of a job's time goes to a small conflict and its remedies."""
 
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from decimal import ROUND_UP, Context, Decimal
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from ..base.arrays import Array, dot, norm
-from ..base.deadline import Deadline, OutOfTime, as_seconds
-from ..base.rounding import DOUBLE
-from ..conflicts import Conflict, conflict
-from ..conflicts.proofs import Proved, Prover
-from ..conflicts.report import Limit
-from ..conflicts.subset import Member, Subset
+from ..base.deadline import Deadline, as_seconds
+from ..conflicts import Conflict, Remedy, conflict, find_remedies
 from ..problem import Problem
-from ..result import Result, Status
-from ..sets import Box, ConvexSet
-from .moves import DIGITS, SHOWN
+from ..result import Result
 
 #: Seconds to spend on the conflict, and as many on its moves: the user asked only for a verdict.
 QUICK = 3.0
-
-
-@dataclass(frozen=True)
-class Remedy(Limit):
-    """A member of the conflict, and what moving it alone does. None stands for not known."""
-
-    #: The least move after which the members have a solution, rounded outwards.
-    by: float | None = None
-    to: float | None = None
-    #: Whether the whole problem still has no solution then; with no move, once the member is gone.
-    others_remain: bool | None = None
-    #: The nearest bound at which the whole problem has one, if one was found.
-    enough: float | None = None
+#: Rows, columns or moves to show: about a third of a terminal. The saved files have them all.
+SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -50,117 +28,12 @@ def diagnose(problem: Problem, result: Result, options: Mapping[str, Any]) -> Di
     if result.status != "infeasible":
         return None
     left = max(as_seconds(options["time_limit"]) - result.history["seconds"][-1], 0.0)
-    deadline, prover = Deadline.after(left), Prover(problem, options["rtol"], options["atol"])
+    deadline, rtol, atol = Deadline.after(left), options["rtol"], options["atol"]
     try:
-        found = conflict(problem, time_limit=min(left, QUICK), rtol=prover.rtol, atol=prover.atol)
+        found = conflict(problem, time_limit=min(left, QUICK), rtol=rtol, atol=atol)
     except (TimeoutError, RuntimeError):
         return None
     if found is None or not found.minimal:
         return None
-    proof = Proved.of(found.certificate)
-    movers = [_Mover(prover, limit) for limit in found.limits]
-    movers.sort(key=lambda mover: (mover.member.set == "C", -proof.weight(mover.member)))
-    members = Subset.of_entries(problem, found.rows, found.columns)
-    quick = Deadline.after(QUICK)
-    with suppress(OutOfTime), deadline.enforced(), quick.enforced(), np.errstate(all="ignore"):
-        # The moves are far quicker than the tests of the whole, and the first few are shown.
-        for some in movers[:SHOWN], movers[SHOWN:]:
-            for mover in some:
-                mover.resolve(members, proof)
-            for mover in some:
-                mover.try_in_the_whole()
-    return Diagnosis(found, [mover.remedy for mover in movers])
-
-
-class _Mover:
-    """Fills in one member's `remedy`, in a problem whose C and Q are one set each."""
-
-    def __init__(self, prover: Prover, limit: Limit) -> None:
-        self._prover, self._limit, problem = prover, limit, prover.problem
-        self._region = problem.set_Q if limit.set == "Q" else problem.set_C
-        self._size = problem.shape[0 if limit.set == "Q" else 1]
-        whole = Member(limit.set, 0, self._size)
-        self.member = whole if limit.index is None else Member.entry(limit.set, limit.index)
-        self.remedy = Remedy(**vars(limit))
-
-    def resolve(self, members: Subset, proof: Proved) -> None:
-        """Find the move that gives the members of the conflict a solution."""
-        by = self._least_move(members, Decimal(0), proof) if self._limit.bound else None
-        if by is not None:
-            self.remedy = replace(self.remedy, by=float(by), to=self._to(by))
-
-    def try_in_the_whole(self) -> None:
-        """Find whether that move leaves other conflicts, and whether a longer one would not."""
-        everything = Subset.of_all(self._prover.problem)
-        without = everything.without(self.member)
-        if self._limit.bound is None:
-            self._note(self._prover.decide(without))
-        if self.remedy.by is None:
-            return
-        by = Decimal(repr(self.remedy.by))
-        outcome = self._moved(by).decide(everything)
-        self._note(outcome)
-        if outcome == "solved":
-            self.remedy = replace(self.remedy, enough=self.remedy.to)
-        if not (isinstance(outcome, Proved) and outcome.weight(self.member)):
-            return
-        # The test without the member spares a long chase of weights that are only rounding.
-        if self._prover.decide(without) == "solved":
-            more = self._least_move(everything, by, outcome)
-            self.remedy = replace(self.remedy, enough=None if more is None else self._to(more))
-
-    def _note(self, outcome: Proved | Status) -> None:
-        if isinstance(outcome, Proved) or outcome == "solved":
-            self.remedy = replace(self.remedy, others_remain=isinstance(outcome, Proved))
-
-    def _least_move(self, subset: Subset, by: Decimal, proof: Proved) -> Decimal | None:
-        """From the move `by`, where `proof` holds, go as far as each proof in turn rules out.
-
-        No proof rules out a move that would do, so the first that leaves a solution is the least.
-        """
-        moved = self._moved(by)
-        while rate := self._rate(proof.weights[self._limit.set]):
-            by = Context(DIGITS, ROUND_UP).add(by, Decimal(_margin(moved.problem, proof) / rate))
-            moved = self._moved(by)
-            outcome = moved.decide(subset)
-            if not isinstance(outcome, Proved):
-                return by if outcome == "solved" else None
-            proof = outcome
-        return None
-
-    def _rate(self, weights: Array) -> float:
-        """How fast a proof's margin falls as the bound rises; 0 if moving outwards leaves it."""
-        limit = self._limit
-        if limit.index is None:
-            _, at_1 = self._region.with_radius(1).support(weights, weights, 1)
-            _, at_0 = self._region.with_radius(0).support(weights, weights, 1)
-            return dot(weights, at_1 - at_0)
-        weight = float(weights[limit.index])
-        return max(weight, 0) if limit.bound == "upper" else min(weight, 0)
-
-    def _to(self, by: Decimal) -> float:
-        return float(Decimal(repr(self._limit.now)) + by)
-
-    def _moved(self, by: Decimal) -> Prover:
-        limit, problem = self._limit, self._prover.problem
-        if limit.index is None:
-            region: ConvexSet = self._region.with_radius(self._to(by))
-        else:
-            bounds = self._region.bounds(self._size)
-            assert bounds is not None
-            bounds[int(limit.bound == "upper"), limit.index] = self._to(by)
-            region = Box(*bounds)
-        C, Q = (problem.set_C, region) if limit.set == "Q" else (region, problem.set_Q)
-        return replace(self._prover, problem=problem.with_sets(C, Q))
-
-
-def _margin(problem: Problem, proof: Proved) -> float:
-    """By how much the proof's two half-spaces are apart.
-
-    The certificate sets more aside for rounding, which beside bounds such as 10¹⁰ would turn a
-    move of 1 into 0.9999.
-    """
-    y, q = problem.set_Q.support(proof.weights["Q"], proof.weights["Q"], 1)
-    normal, p = problem.set_C.support(proof.weights["C"], proof.weights["C"], 1)
-    rounding = DOUBLE * (dot(np.abs(y), np.abs(q)) + dot(np.abs(normal), np.abs(p)))
-    return max(-dot(y, q) - dot(normal, p) - rounding, proof.certificate.distance * norm(y))
+    with deadline.enforced(), Deadline.after(QUICK).enforced():
+        return Diagnosis(found, find_remedies(problem, found, rtol, atol, first=SHOWN))

@@ -17,10 +17,10 @@ from typing import Any
 
 import numpy as np
 
+from ..conflicts import moves
 from ..result import Result
 from .diagnosis import Diagnosis
 from .inputs import Inputs
-from .moves import moves
 
 FORMAT_VERSION = 1
 NAMES = ("x.csv", "result.json")

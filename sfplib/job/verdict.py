@@ -7,12 +7,12 @@ from typing import Any
 
 from ..base.arrays import Array, norm
 from ..certificate import reach
+from ..conflicts import Move, Remedy, moves
 from ..conflicts.report import lead
 from ..problem import Problem
 from ..result import Result
 from ..text import in_full
-from .diagnosis import Diagnosis, Remedy
-from .moves import SHOWN, Move, moves
+from .diagnosis import SHOWN, Diagnosis
 
 HEADLINES = {
     "solved": ("Solved.", "The point x meets both constraints, to the tolerance."),

@@ -21,9 +21,9 @@ from scipy.optimize import linprog
 
 import sfplib as sfp
 from sfplib import cli
-from sfplib.job import command, progress
+from sfplib.conflicts import moves
+from sfplib.job import command
 from sfplib.job.inputs import flag
-from sfplib.job.moves import moves
 
 from ..files.test_model import LP
 
@@ -246,13 +246,16 @@ def test_ctrl_c_leaves_whole_results(solve, monkeypatch, ctrl_c):
 
 
 def test_progress_shows_on_a_terminal_only(capsys, monkeypatch):
-    monkeypatch.setattr(progress, "PATIENCE", 0.001)
-    assert not progress.Progress("Solving").active
+    monkeypatch.setattr(command, "PROGRESS_INTERVAL", 0.001)
+    with command._progress("Solving") as callback:
+        assert callback is None
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    with progress.Progress("Solving"):
-        while not (shown := capsys.readouterr().err):
+    with command._progress("Solving") as callback:
+        sfp.solve(sfp.Problem([[1]], sfp.Box(0), sfp.Box(1)), sfp.CQ(), callback=callback)
+        while "iteration" not in (shown := capsys.readouterr().err):  # with no further update
             time.sleep(0.001)
     assert shown.startswith("\rSolving: ")
+    assert not capsys.readouterr().err.split("\r")[-2].strip()  # the line is erased
 
 
 def test_every_parameter_of_the_notebook_is_a_flag(solve):

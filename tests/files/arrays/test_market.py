@@ -6,7 +6,7 @@ import pytest
 
 from sfplib.files import read_matrix
 
-from .helpers import refused, write
+from ..helpers import refused, write
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from sfplib.files import read_matrix, read_vector
 from sfplib.files.formats import load_array
 from sfplib.files.request import Request
 
-from .helpers import A, cell, content, refused, v73, workbook, write
+from ..helpers import A, cell, content, refused, v73, workbook, write
 
 
 def test_candidates():

@@ -4,8 +4,8 @@ import io
 import re
 from typing import IO, Any
 
-from .common import CHUNK, Refusal, check_size, read_rest
-from .request import Notes
+from ..common import CHUNK, Refusal, check_size, read_rest
+from ..request import Notes
 
 _MARKET_REAL = rb"-?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?)"
 #: For each field of the standard, the patterns of the numbers in one value.

@@ -6,9 +6,9 @@ from typing import IO, Any
 import numpy as np
 from scipy import sparse
 
+from ..common import Refusal, check_size, checked
+from ..request import Notes, Request
 from .choice import Contents
-from .common import Refusal, check_size, checked
-from .request import Notes, Request
 
 
 def _npy_header(stream: IO[bytes]) -> tuple[tuple[int, ...], str]:

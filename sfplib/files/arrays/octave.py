@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..common import Refusal, check_size
+from ..request import Notes, Request
 from .choice import Contents
-from .common import Refusal, check_size
-from .request import Notes, Request
 
 _SIGNATURE = re.compile(r"# Created by Octave|(?:#.*\n)*# name: .*\n# type: ")
 _NUMERIC_TYPE = re.compile(

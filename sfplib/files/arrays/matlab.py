@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..common import check_bytes, check_size, checked, read_rest
+from ..request import Notes, Request
 from .choice import Contents
-from .common import check_bytes, check_size, checked, read_rest
-from .request import Notes, Request
 
 #: MATLAB's classes that cannot be a matrix or a vector of numbers.
 NON_NUMERIC_CLASSES = ("char", "string", "categorical", "datetime", "function_handle")

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sfplib.files import read_matrix, read_vector
 
-from .helpers import WRITERS, A, cell, content, refused, v73, write
+from ..helpers import WRITERS, A, cell, content, refused, v73, write
 
 
 def matrad_v7():

@@ -6,10 +6,10 @@ from typing import IO, Any
 import numpy as np
 from scipy import sparse
 
+from ..common import Refusal, check_size, checked
+from ..request import Notes, Request
 from .choice import Contents
-from .common import Refusal, check_size, checked
 from .matlab import LOOSE_NUMBERS, NON_NUMERIC_CLASSES, an_object
-from .request import Notes, Request
 
 _NUMERIC_CLASS = re.compile(r"double|single|logical|u?int\d+|canonical empty")
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 from sfplib.files import read_matrix, read_vector
 
-from .helpers import A, dense, refused, write
+from ..helpers import A, dense, refused, write
 
 SPARSE = "# type: sparse matrix\n# nnz: 4\n# rows: 2\n# columns: 3\n1 1 1.5\n2 1 4\n2 2 -5\n1 3 3\n"
 

@@ -1,4 +1,4 @@
-"""How far each bound would have to move for a point to be a solution."""
+"""How far each bound would have to move for a compromise point to be a solution."""
 
 from dataclasses import dataclass
 from decimal import ROUND_UP, Context, Decimal
@@ -11,8 +11,6 @@ from ..result import Result
 
 #: A move is rounded up to this many digits, so that the bound as printed is wide enough.
 DIGITS = 4
-#: Rows, columns or moves to show: about a third of a terminal. The saved files have them all.
-SHOWN = 10
 #: A miss below this share of its row's terms, and of the largest miss, is the solver's rounding.
 NEGLIGIBLE_MISS = 1e-9
 

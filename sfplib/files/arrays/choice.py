@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from .common import Refusal, listing
-from .request import Notes, Request
+from ..common import Refusal, listing
+from ..request import Notes, Request
 
 
 @dataclass
