@@ -1,8 +1,12 @@
-"""Irreducible conflicts of the infeasible public sets, against HiGHS's own search."""
+"""Irreducible conflicts of the infeasible public sets, against HiGHS's own search; and long ones."""
 
 import warnings
 from functools import partial
+from itertools import pairwise
 from time import perf_counter
+
+import numpy as np
+import scipy.sparse
 
 import sfplib as sfp
 
@@ -18,11 +22,17 @@ IRREDUCIBLE = 3
 #: The status of a column whose bounds are not in the set. Higher ones name a side.
 FREE = 1
 REPEATS = 5
+#: The lengths of the long conflicts. Each is ten times the last.
+LENGTHS = 300, 3000, 30_000
 
 
 def _ours(case):
+    return _timed(partial(as_problem, case.A, case.C, case.Q))
+
+
+def _timed(make):
     began = perf_counter()
-    problem = as_problem(case.A, case.C, case.Q)
+    problem = make()
     found = sfp.conflict(problem)
     seconds = perf_counter() - began
     sizes = {"rows": len(found.rows), "columns": len(found.columns)}
@@ -66,3 +76,30 @@ def group(options):
                 raise SystemExit(f"{name}: {who} crashed or ran out of time. Raise --cap.")
             record[who] = min(runs, key=lambda run: run["seconds"])
         yield "conflicts", name, record
+
+
+def chain(n):
+    """n tasks that each take a day, one after another, in n − 1 days."""
+    A = scipy.sparse.diags_array([-1.0, 1.0], offsets=[0, 1], shape=(n, n + 1), format="csr")
+    return sfp.Problem(A, sfp.Box(0, n - 1), sfp.Box(1))
+
+
+def cyclic_store(n):
+    """A store whose stock after n periods is what it began with, and whose supply falls short."""
+    demand, eye = np.random.default_rng(0).uniform(0.5, 1.5, n), partial(scipy.sparse.eye_array, n)
+    A = scipy.sparse.hstack([eye() - eye(k=1) - eye(k=1 - n), eye()], format="csr")
+    most = np.repeat([n, (demand.sum() - 1) / n], n)  # of the stock, and of the supply
+    return sfp.Problem(A, sfp.Box(0, most), sfp.Point(demand))
+
+
+def long_group(options):
+    """The quickest run on each long conflict at each length, and the ratios of successive times."""
+    for name, family in ("chain of tasks", chain), ("cyclic store", cyclic_store):
+        best = []
+        for n in LENGTHS:
+            runs, _ = apart(partial(_runs, _timed, partial(family, n)), options.caps["problem"])
+            if not runs:
+                raise SystemExit(f"{name}: length {n} crashed or ran out of time. Raise --cap.")
+            best.append({"length": n} | min(runs, key=lambda run: run["seconds"]))
+        growth = [round(long["seconds"] / short["seconds"], 1) for short, long in pairwise(best)]
+        yield "long conflicts", name, {"runs": best, "growth": growth}

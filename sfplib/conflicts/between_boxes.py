@@ -170,7 +170,7 @@ class _SimplexFilter:
         """Test the members in order.
 
         In a network a ray often drops only the member that was tested, as at the end of a chain
-        that is far too long. So there the test takes blocks, which double while they can be dropped.
+        that is far too long. So it is tested in blocks, which double while they can be dropped.
         """
         start, size = 0, 1
         while start < len(members):

@@ -232,7 +232,7 @@ class _Filter:
         return self._take(proposal)
 
     def _take_network(self, s: Structure) -> bool:
-        """Adopt the sum of a network's rows if it is a proof. `solve` takes more than linear time."""
+        """Adopt the sum of a network's rows if it is a proof, which is far quicker than `solve`."""
         y = network_guess(s)
         if y is None:
             return False

@@ -69,7 +69,7 @@ class Subset:
         return fewer
 
     def keeping(self, members: list[Member], kept: Array) -> "Subset":
-        """The same, with just those entries of `members` that are in a mask of C's or Q's entries."""
+        """The same, less the entries of `members` that are not in the mask `kept`."""
         cut = [member for member in members if np.any(self.of(member) & ~kept[member.entries])]
         fewer = self.without(*cut)
         for member in cut:

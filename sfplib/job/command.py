@@ -23,7 +23,7 @@ from .verdict import Verdict
 SOLVED, BAD_INPUT, INFEASIBLE, UNDECIDED = 0, 2, 3, 4
 #: What a shell reports for a program that Ctrl-C ended.
 INTERRUPTED = 130
-#: Seconds before the progress line appears, so that a short run shows none, and between its updates.
+#: Seconds before the progress line appears, so that a short run shows none, and between updates.
 PROGRESS_INTERVAL = 1.0
 
 DESCRIPTION = """\
