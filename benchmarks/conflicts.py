@@ -1,4 +1,4 @@
-"""Irreducible conflicts of the infeasible public sets, against HiGHS's own search; and long ones."""
+"""Irreducible conflicts: of the public sets, against HiGHS's own search, and of long chains."""
 
 import warnings
 from functools import partial
@@ -12,7 +12,6 @@ import sfplib as sfp
 
 from .ours import as_problem
 from .problems import public, public_files
-from .solvers import highs_model
 from .timing import ENOUGH, apart
 
 #: HiGHS's strategy that starts from the linear program and ends with a deletion filter.
@@ -43,6 +42,8 @@ def _timed(make):
 
 
 def _highs(case):
+    from .solvers import highs_model  # it imports every rival, and the tests have none
+
     began = perf_counter()
     model = highs_model(case.A, case.C[1:], case.Q[1:], iis_strategy=IRREDUCIBLE_STRATEGY)
     _, found = model.getIis()

@@ -38,6 +38,9 @@ PIVOTS = 3
 #: The seconds that an SVD takes for each row squared times each column, and the most that it may
 #: take in place of the tests. It cannot be interrupted.
 SVD_SECONDS, LONGEST_SVD = 1e-9, 3.0
+#: A model rotation costs about as much as this many tests. It fails if it saves fewer, and is given
+#: up after so many failures in a row.
+ROTATION_COST, ROTATION_FAILURES = 5, 3
 
 
 class Proposal(NamedTuple):
@@ -84,7 +87,7 @@ def propose(s: Structure, y: Array | None = None, guessed: bool = False) -> Prop
 
 def network_guess(s: Structure) -> Array | None:
     """The sum of a network's rows in which its arcs cancel, as in total demand against supply."""
-    return tree_weights(_stored(s.csr, np.ones(s.rows, bool)), np.ones(s.columns, bool))
+    return tree_weights(_stored(s.csr, np.ones(s.rows, bool)))
 
 
 def propose_within(relaxed: Relaxed, y: Array) -> Proposal | None:
@@ -127,8 +130,8 @@ class _SimplexFilter:
         self.subset, self.y, self.guessed = Subset.of_all(s.problem), y, guessed
         self.needed: set[Member] = set()
         self._is_network = False
-        #: The latest ray for which model rotation did not repay its solve.
-        self._not_rotated: Array | None = None
+        #: The latest ray for which model rotation was tried.
+        self._rotated: Array | None = None
 
     def _load(self, scale: bool) -> None:
         s = self._structure
@@ -136,7 +139,7 @@ class _SimplexFilter:
         self._simplex = self._model(presolve=False, pivots=PIVOTS * (s.rows + s.columns))
 
     def _model(self, presolve: bool, pivots: int) -> Simplex:
-        return Simplex(self._structure, self._frame, presolve, int(pivots))
+        return Simplex(self._structure, self._frame, presolve, pivots)
 
     def stop(self) -> None:
         """End the test that is running."""
@@ -197,40 +200,50 @@ class _SimplexFilter:
                         self._rotate(block[0].start, pause)
 
     def _rotate(self, first: int | None, pause: Pause) -> None:
-        """In a long network, mark the rows that model rotation from `first`, or any, shows needed.
+        """In a long network, mark the rows that model rotation shows to be needed.
 
-        The first point is tight at the other rows, and at the bounds of the columns that are in one
-        row only. So it misses its row by little, and a large miss would push variables out of C.
+        It starts from `first`, and then from rows at random, since a bound of C may stop it.
         """
-        y, rows, known = self.y, self.subset.rows, len(self.needed)
-        if y is None or y is self._not_rotated or np.count_nonzero(rows) - known < LONG:
+        y, rows = self.y, self.subset.rows
+        if y is None or y is self._rotated or np.count_nonzero(rows) - len(self.needed) < LONG:
             return
-        self._not_rotated = y
         A = _stored(self._A, rows)
-        entries = np.bincount(A.indices, minlength=A.shape[1])
-        tree = tree_weights(A, entries == 2)
-        self._is_network = tree is not None
+        tree = tree_weights(A)
+        self._rotated, self._is_network = y, tree is not None
         if tree is None:
             return
-        root = int(np.flatnonzero(tree)[0])
-        first = root if first is None else first
+        nodes, failures = np.random.default_rng(0).permutation(np.flatnonzero(tree)).tolist(), 0
+        for start in nodes if first is None else [first, *nodes]:
+            if start != first and Member.entry("Q", start) in self.needed:
+                continue
+            known, x = len(self.needed), self._tight_point(A, y, start, pause)
+            found = [] if x is None else needed_rows(A, self._C, self._Q, x, start)
+            self.needed |= {Member.entry("Q", i) for i in found}
+            failures = 0 if len(self.needed) - known >= ROTATION_COST else failures + 1
+            if failures == ROTATION_FAILURES or pause(Work(0)):
+                break
+        # An iterative engine's error gives weight to every bound. The tree has no such error.
+        tree *= y[nodes[0]] / tree[nodes[0]]
+        fewer = self._weighted(tree, SUM_ERROR).sum() < self._weighted(y, SUM_ERROR).sum()
+        if fewer and np.allclose(tree, y, rtol=ITERATION_ERROR, atol=0):
+            self.y = self._rotated = tree
+
+    def _tight_point(self, A: Any, y: Array, missed: int, pause: Pause) -> Array | None:
+        """A point of C that is tight at each row of the ray `y` but one, if there is one.
+
+        It is also tight at the bounds of the columns that `A` has in one row only. So it misses its
+        row by little, and rotating a large miss would soon push a variable out of C.
+        """
+        entries = np.bincount(A.indices, minlength=A.shape[1])
         C = _tight(self._C, -(A.T @ y) * (entries == 1))
-        Q = np.where(rows, _tight(self._Q, y), FREE)
-        Q[:, [first]] = FREE
+        Q = np.where(self.subset.rows, _tight(self._Q, y), FREE)
+        Q[:, [missed]] = FREE
         # Presolve alone solves a tree of equations, so pivots are allowed for the other columns.
-        spare = max(np.count_nonzero(entries > 1) - np.count_nonzero(tree), 0) + LONG
+        spare = max(int(np.count_nonzero(entries > 1) - np.count_nonzero(y)), 0) + LONG
         tests, self._simplex = self._simplex, self._model(presolve=True, pivots=PIVOTS * spare)
         x, _ = self._solve(C, Q, pause)
         self._simplex = tests
-        if x is not None:
-            found = needed_rows(A, self._C, self._Q, x, first)
-            self.needed |= {Member.entry("Q", i) for i in found}
-        # An iterative engine's error gives weight to every bound. The tree has no such error.
-        tree *= y[root] / tree[root]
-        fewer = self._weighted(tree, SUM_ERROR).sum() < self._weighted(y, SUM_ERROR).sum()
-        if fewer and np.allclose(tree, y, rtol=ITERATION_ERROR, atol=0):
-            self.y = tree
-        self._not_rotated = self.y if len(self.needed) - known < LONG else None
+        return x
 
     def _test(self, subset: Subset, pause: Pause) -> Literal["point", "ray", "unknown"]:
         """Adopt `subset` if it has a ray."""

@@ -218,16 +218,20 @@ class _Filter:
         return propose_within(Relaxed(self._problem, self.subset), self.proof.weights["Q"])
 
     def _keeps_constraints_whole(self, rows: Array) -> bool:
-        """Whether these rows are all or none of each constraint, or Q is a single constraint.
-
-        A needed row then shows that its constraint is needed, which saves a solve for each.
-        """
-        each = [rows[factor.entries] for factor in self._factors if factor.set == "Q"]
-        return len(each) == 1 or all(own.all() or not own.any() for own in each)
+        """Whether these rows are all or none of each constraint."""
+        each = (rows[factor.entries] for factor in self._factors if factor.set == "Q")
+        return all(own.all() or not own.any() for own in each)
 
     def _take_whole(self, proposal: Proposal | None) -> bool:
-        """`_take`, before the named constraints have been tested."""
-        if proposal is None or not self._keeps_constraints_whole(proposal.subset.rows):
+        """`_take`, if the proposal makes a solve for each named constraint unnecessary.
+
+        It does if it keeps each constraint whole, and shows each of their rows to be needed.
+        """
+        if proposal is None:
+            return False
+        rows = proposal.subset.rows
+        needed = (Member.entry("Q", i) in proposal.needed for i in np.flatnonzero(rows))
+        if len(self.members("Q")) > 1 and not (self._keeps_constraints_whole(rows) and all(needed)):
             return False
         return self._take(proposal)
 

@@ -19,12 +19,12 @@ LONG = 50
 UNDO = -1
 
 
-def tree_weights(A: Any, free: Array) -> Array | None:
+def tree_weights(A: Any, free: Array | bool = True) -> Array | None:
     """Weights of the rows in whose sum the arcs of a spanning tree cancel, or None if it is short.
 
     The tree spans the largest component of the arcs that are `free`. Other rows have weight 0.
     """
-    arcs = free & (np.bincount(A.indices, minlength=free.size) == 2)
+    arcs = free & (np.bincount(A.indices, minlength=A.shape[1]) == 2)
     if np.count_nonzero(arcs) < LONG:
         return None
     block = A[:, arcs].tocsc()

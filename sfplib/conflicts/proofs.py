@@ -76,7 +76,7 @@ class Prover:
         return Proved(certificate, {"Q": y, "C": spread(own.normal, relaxed.columns)})
 
     def from_ray(self, subset: Subset, y: Array) -> Proved | None:
-        """Between boxes: the proof that `y` gives as it is, if `solve` would not forgive it."""
+        """Between boxes: the proof that `y` gives as it is, if it survives the tolerance."""
         problem = self.problem
         C, Q = problem.set_C.bounds(subset.columns.size), problem.set_Q.bounds(y.size)
         if C is None or Q is None or self.tolerance.generous:

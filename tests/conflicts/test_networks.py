@@ -94,6 +94,13 @@ def lossy_store(n):
     return sfp.Problem(A, sfp.Box(0, most), sfp.Point(demand))
 
 
+def lossy_cycle(n):
+    """The bound on its stock stops each rotation after about a third of the periods."""
+    eye = scipy.sparse.eye_array
+    A = scipy.sparse.hstack([(1 - 3 / n) * eye(n) - eye(n, k=1) - eye(n, k=1 - n), eye(n)])
+    return sfp.Problem(A.tocsr(), sfp.Box(0, np.repeat([50, 1], n)), sfp.Point(1 + 3 / n))
+
+
 def chain_among_other_rows(n):
     others = scipy.sparse.random_array((n, n + 1), density=3 / n, rng=0)
     A = scipy.sparse.vstack([chain(n).A, others], format="csr")
@@ -116,6 +123,7 @@ def chain_twice_too_long(n):
         (chain, 1200, 2, 5),
         (cyclic_store, 1200, 1200, 5),
         (lossy_store, 1200, 1202, 5),
+        (lossy_cycle, 1200, 1201, 40),
         (chain_among_other_rows, 1200, 2, 15),
         (named_tasks, 1200, 2, 5),
         (chain_twice_too_long, 601, 2, 60),
