@@ -3,7 +3,8 @@
 HiGHS runs the deletion filter in one model, and starts each test from the basis of the last. Each
 of its Farkas rays drops all the rows and bounds that have no weight in it. A ray is taken on
 trust, so a proposal still needs its proof. A point is not: a member counts as needed only if our
-own arithmetic finds that the point meets all the others.
+own arithmetic finds that the point meets all the others. `network` and `circuit` show many members
+to be needed at once, which saves a test of each.
 """
 
 from collections.abc import Iterable

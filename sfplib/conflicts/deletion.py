@@ -49,7 +49,7 @@ def conflict(
     problem : Problem
     time_limit : float or None
         The most seconds to take. When they are up, the conflict so far is returned, and is not
-        called `minimal`.
+        called `minimal`. It lists no more limits than the certificate of `solve`.
     rtol, atol : float
         As for `solve`: a miss that they allow is no conflict.
 

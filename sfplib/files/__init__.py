@@ -37,7 +37,7 @@ def read_matrix(
     variable
         A MAT variable or field (``"Problem.A"``), an npz key or a sheet, if there are several.
     shape
-        The rows and columns to expect; either may be None. It settles a doubt where it can.
+        The rows and columns to expect; either may be None. It settles an ambiguity where it can.
     header, index
         Whether the first row names the columns, and whether the first column names the rows.
     totals
@@ -78,7 +78,7 @@ def read_vector(
     """Read one row or one column as a 1-D array, from any file that `read_matrix` takes.
 
     `variable` may also name a column or a row of a table, or be ``"sheet:column"``. `size` is the
-    length to expect, which settles a doubt where it can. The rest is as in `read_matrix`.
+    length to expect, which settles an ambiguity where it can. The rest is as in `read_matrix`.
     """
     shape = None if size is None else (size,)
     request = Request(True, variable, header, index, totals, decimal=decimal, shape=shape)
@@ -114,8 +114,8 @@ def read_problem(path: str | os.PathLike[str]) -> Problem:
 def _read(path: str | os.PathLike[str], request: Request) -> Any:
     array, notes = load_array(path, request)
     if not request.fits(array.shape):
-        doubts = "".join(f"; {doubt}" for doubt in notes.doubts)
-        raise ValueError(f"{path}: has shape {array.shape}, not {request.shape}{doubts}")
-    for doubt in notes.doubts:
-        warnings.warn(f"{path}: {doubt}", stacklevel=3)
+        ambiguities = "".join(f"; {ambiguity}" for ambiguity in notes.ambiguities)
+        raise ValueError(f"{path}: has shape {array.shape}, not {request.shape}{ambiguities}")
+    for ambiguity in notes.ambiguities:
+        warnings.warn(f"{path}: {ambiguity}", stacklevel=3)
     return array

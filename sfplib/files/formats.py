@@ -18,7 +18,7 @@ from . import model, text, workbook
 from .arrays import market, matlab, matlab_hdf5, npy
 from .common import Refusal, check_bytes, read_rest
 from .encoding import decode
-from .request import COLUMNS, ROWS, Doubt, Notes, Request
+from .request import COLUMNS, ROWS, Ambiguity, Notes, Request
 
 FilePath: TypeAlias = str | os.PathLike[str]
 
@@ -37,7 +37,7 @@ _FOREIGN = {
 }
 
 
-class Unsettled(ValueError):
+class AmbiguousFile(ValueError):
     """A file can be read in two ways, and knowing its shape might decide."""
 
 
@@ -80,7 +80,7 @@ def _opened(path: FilePath) -> Iterator[IO[bytes]]:
         try:
             yield _unpacked(stream)
         except Refusal as error:
-            kind = Unsettled if isinstance(error, Doubt) and error.option else ValueError
+            kind = AmbiguousFile if isinstance(error, Ambiguity) and error.option else ValueError
             raise kind(f"{path}: {error}") from None
         except MemoryError:
             raise ValueError(f"{path}: is damaged, or too large for this computer") from None
@@ -108,20 +108,20 @@ def _settle(stream: IO[bytes], name: str, request: Request) -> tuple[Any, Notes]
         array = _read(stream, name, request, notes)
         notes.epsilon = epsilon_of(array)
         return _validated(array, request.vector), notes
-    except Doubt as doubt:
-        if doubt.option is None or not any(request.shape or ()):
+    except Ambiguity as ambiguity:
+        if ambiguity.option is None or not any(request.shape or ()):
             raise
         fitting = []
         for answer in (True, False):
-            change: dict[str, Any] = {doubt.option: answer}
+            change: dict[str, Any] = {ambiguity.option: answer}
             try:
                 array, notes = _settle(stream, name, replace(request, **change))
-            except Doubt:
-                raise doubt from None
+            except Ambiguity:
+                raise ambiguity from None
             except Refusal:
                 continue
             if request.fits(array.shape):
-                said = f"{doubt.option}={'yes' if answer else 'no'}"
+                said = f"{ambiguity.option}={'yes' if answer else 'no'}"
                 notes.remarks.append(f"taken as {said}, which alone gives the expected size")
                 fitting.append((array, notes))
         if len(fitting) != 1:

@@ -70,13 +70,13 @@ class Request:
         """How this caller names a variable, a sheet or a column."""
         return "variable=" if self.typed is None else "FILE:NAME"
 
-    def doubt(self, place: str, question: str, option: str, axis: int | None) -> "Doubt":
+    def ambiguity(self, place: str, question: str, option: str, axis: int | None) -> "Ambiguity":
         """A question that the switch `option` answers, and that changes the size along `axis`."""
         yes, no = self.advise(option, True), self.advise(option, False)
-        return Doubt(f"{place}: ambiguous: {question} If so, {yes}; if not, {no}", option, axis)
+        return Ambiguity(f"{place}: ambiguous: {question} If so, {yes}; if not, {no}", option, axis)
 
 
-class Doubt(Refusal):
+class Ambiguity(Refusal):
     """A file that can be read in two ways. It is raised if both are likely, and else noted."""
 
     def __init__(self, message: str, option: str | None = None, axis: int | None = None) -> None:
@@ -91,7 +91,7 @@ class Notes:
     #: What was skipped or chosen.
     remarks: list[str] = field(default_factory=list)
     #: Where the likelier of two readings was taken. The user must be told.
-    doubts: list[Doubt] = field(default_factory=list)
+    ambiguities: list[Ambiguity] = field(default_factory=list)
     #: Each list that could name the rows, or a vector's entries, with the likeliest first.
     row_labels: list[list[str]] = field(default_factory=list)
     column_labels: list[str] | None = None
@@ -99,5 +99,5 @@ class Notes:
     epsilon: float = DOUBLE
 
     def confirm(self, axis: int) -> None:
-        """Drop the doubts about a size that has turned out to be right."""
-        self.doubts = [doubt for doubt in self.doubts if doubt.axis != axis]
+        """Drop the ambiguities about a size that has turned out to be right."""
+        self.ambiguities = [ambiguity for ambiguity in self.ambiguities if ambiguity.axis != axis]

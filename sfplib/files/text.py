@@ -11,7 +11,7 @@ import numpy as np
 from .arrays import octave
 from .common import CHUNK, Refusal, check_bytes, check_count
 from .encoding import decode
-from .request import ROWS, Doubt, Notes, Request
+from .request import ROWS, Ambiguity, Notes, Request
 from .tables import triplets
 from .tables.cells import DATE, MINUS_SIGNS, is_number, is_word, number
 from .tables.layout import Layout
@@ -121,8 +121,8 @@ def _question_comments(
         cells = trim([cell.strip() for cell in comment.split(separator)])
         like_a_row = len(cells) == table.width and is_number(cells[table.columns[0]])
         if table.texts and like_a_row and re.match(r"%|#\d", comment):
-            notes.doubts.append(
-                Doubt(
+            notes.ambiguities.append(
+                Ambiguity(
                     f"line {line} is skipped as a comment; if {cells[0]!r} labels a row of data, "
                     "begin that label with a letter",
                     axis=ROWS,
@@ -248,7 +248,7 @@ def _commas_are_decimal(lines: list[str], request: Request) -> bool:
             return True
         odd = list(data)
     if odd and not (header and header[0].count(",") == data[odd[0]].count(",") and not pairs):
-        raise Doubt(
+        raise Ambiguity(
             f"line {odd[0]}: ambiguous: is the comma in {data[odd[0]][:40]!r} a decimal mark? "
             f"If so, {request.advise('decimal', ',')}; if it separates columns, "
             f"{request.advise('decimal', '.')}"
@@ -273,15 +273,15 @@ def _set_mark(table: Table, rows: list[Row], text: str, separator: str, notes: N
     if marked and not points and not commas:
         line, cell = (unsure or marked)[0]
         mark, other = (",", ".") if unsure else (".", ",")
-        doubt = Doubt(
+        ambiguity = Ambiguity(
             f"line {line}: ambiguous: is the {'comma' if unsure else 'point'} in {cell!r} a "
             f"decimal mark? If so, {request.advise('decimal', mark)}; if it separates thousands, "
             f"{request.advise('decimal', other)}"
         )
         if unsure and separator != ";":
-            raise doubt
+            raise ambiguity
         if not unsure and separator == ";":  # semicolons usually go with decimal commas
-            notes.doubts.append(doubt)
+            notes.ambiguities.append(ambiguity)
     table.mark = "," if commas > points or (unsure and not points) else "."
     both = any("." in cell and isinstance(number(cell, table.mark), float) for _, cell in unsure)
     table.grouped = both or (separator, table.mark) == (",", ".")

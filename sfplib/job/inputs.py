@@ -14,7 +14,7 @@ import sfplib as sfp
 from ..base.labels import Axis, Labels
 from ..base.sources import sources
 from ..examples import all_methods
-from ..files.formats import Unsettled, is_model, load_array, load_model
+from ..files.formats import AmbiguousFile, is_model, load_array, load_model
 from ..files.request import COLUMNS, ROWS, Notes
 from ..problem.names import Names
 from .labels import FileAxis
@@ -114,7 +114,7 @@ class Inputs:
                     "path": source.path,
                     "shape": shape,
                     "remarks": notes.remarks,
-                    "warnings": [str(doubt) for doubt in notes.doubts],
+                    "warnings": [str(ambiguity) for ambiguity in notes.ambiguities],
                     "sha256": source.checksum(),
                 }
             )
@@ -139,7 +139,7 @@ class Inputs:
         with self._blaming("matrix"):
             try:
                 A, notes = load_array(source.path, source.request(False, None, self._vectors))
-            except Unsettled:
+            except AmbiguousFile:
                 shape = self._length("Q", given), self._length("C", given)
                 if not any(shape):
                     raise
@@ -166,7 +166,7 @@ class Inputs:
                     vector, notes = load_array(
                         source.path, source.request(True, None, self._vectors)
                     )
-                    if not notes.doubts:
+                    if not notes.ambiguities:
                         return int(vector.size)
         return None
 
@@ -229,8 +229,10 @@ class Inputs:
         return spec
 
     def _vector(self, name: str, typed: str, axis: FileAxis | None) -> Any:
-        # A size that is itself in doubt must not settle another doubt.
-        sure = all(doubt.axis != self._position(axis) for doubt in self._matrix_notes.doubts)
+        # A size that is itself ambiguous must not settle another ambiguity.
+        sure = all(
+            ambiguity.axis != self._position(axis) for ambiguity in self._matrix_notes.ambiguities
+        )
         shape = (axis.size if axis else 1,) if sure else None
         with self._blaming(name):
             source = Source.parse(typed)
@@ -252,15 +254,15 @@ class Inputs:
 
     def _check_length(self, name: str, length: int, axis: Axis | None, notes: Notes) -> None:
         if length == (axis.size if axis else 1):
-            if axis and not notes.doubts:
+            if axis and not notes.ambiguities:
                 self._matrix_notes.confirm(self._position(axis))
             return
         message = f"{self.title(name)} has {length} entries, but needs "
         if axis is None:
             raise ValueError(message + "1.")
         message += f"{axis.size}, one for each {axis.noun} of the matrix."
-        hints = [f"In the matrix, {doubt}." for doubt in self._matrix_notes.doubts]
-        hints += [f"In this file, {doubt}." for doubt in notes.doubts]
+        hints = [f"In the matrix, {ambiguity}." for ambiguity in self._matrix_notes.ambiguities]
+        hints += [f"In this file, {ambiguity}." for ambiguity in notes.ambiguities]
         if labels := axis.missing(Labels(notes.row_labels)):
             hints.insert(0, labels)
         elif length in (self._rows.size, self._columns.size):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from difflib import SequenceMatcher
 
 from ..base.labels import Axis, Labels, Pair
-from ..files.request import Doubt, Notes
+from ..files.request import Ambiguity, Notes
 
 #: How alike two labels must be to stand for one thing: "min fat" and "fat" score 0.6.
 ALIKE = 0.55
@@ -40,7 +40,7 @@ class FileAxis(Axis):
         return f"If the order is right as it is, write {who}:match=no"
 
     def warn(self, who: str, doubt: str) -> None:
-        self.notes[who].doubts.append(Doubt(doubt))
+        self.notes[who].ambiguities.append(Ambiguity(doubt))
 
 
 def _garbled(pair: Pair) -> bool:

@@ -1,6 +1,6 @@
 """Signs that a row or a column of numbers is a header or an index, and not data.
 
-Each sign is a heuristic. If several agree, the reader raises a `Doubt`; if fewer do, it warns.
+Each sign is a heuristic. If several agree, the reader raises an `Ambiguity`; if fewer do, it warns.
 """
 
 import re
@@ -44,31 +44,33 @@ SHORT_RUN = 3
 YEARS = (1900, 2100)
 
 
-class Odds(Enum):
+class Likelihood(Enum):
     UNLIKELY = 0
     POSSIBLE = 1
     LIKELY = 2
 
 
-def numeric_header(first: list[str], later: list[str], labels: list[str]) -> Odds:
+def numeric_header(first: list[str], later: list[str], labels: list[str]) -> Likelihood:
     """Whether the first row is a header, from cells below it and from the labels of all rows."""
     if counts_from(first, 0) and _all_decimals(later):
-        return Odds.LIKELY  # pandas numbers its columns from 0, and writes every float with a point
+        return (
+            Likelihood.LIKELY
+        )  # pandas numbers its columns from 0, and writes every float with a point
     if not all(map(is_number, first)) or (labels and alike(labels)):
-        return Odds.UNLIKELY
+        return Likelihood.UNLIKELY
     top, below = _reals(first), _reals(later)
     ordered = len(top) == len(first) > 1 and in_order(first)
     corner = bool(labels) and bool(HEADING.fullmatch(labels[0]) or _AXIS_NAME.fullmatch(labels[0]))
     if corner:
-        return Odds.LIKELY if ordered else Odds.POSSIBLE
+        return Likelihood.LIKELY if ordered else Likelihood.POSSIBLE
     if not top.size or not below.size:
-        return Odds.UNLIKELY
+        return Likelihood.UNLIKELY
     apart = np.abs(top).min() / HEADER_TO_DATA_RATIO > np.abs(below).max()
     whole = all(cell.isdigit() for cell in first)
     years = whole and apart and YEARS[0] <= top.min() and top.max() <= YEARS[1]
     if not ordered:
         codes = labels and whole and apart and any(below % 1) and len(set(first)) == len(first) > 1
-        return Odds.POSSIBLE if years or codes else Odds.UNLIKELY
+        return Likelihood.POSSIBLE if years or codes else Likelihood.UNLIKELY
     steps = np.diff(top / 2)
     even = len(top) >= SHORT_RUN and np.allclose(steps, steps[0])
     signs = [
@@ -81,31 +83,31 @@ def numeric_header(first: list[str], later: list[str], labels: list[str]) -> Odd
     if len(set(labels)) == len(labels) > 2 and alike(labels[1:]):
         score += 2  # the first label alone is not of the series, which is seldom so for data
     if score > 2:
-        return Odds.LIKELY
+        return Likelihood.LIKELY
     if labels and even and counts(first):
-        return Odds.POSSIBLE
+        return Likelihood.POSSIBLE
     telling = (
         apart or labels or len(top) > SHORT_RUN or _all_decimals(later)
     )  # 1, 2, 3 alone is ordinary data
-    return Odds.POSSIBLE if score == 2 and telling else Odds.UNLIKELY
+    return Likelihood.POSSIBLE if score == 2 and telling else Likelihood.UNLIKELY
 
 
-def numeric_index(column: list[str], beside: list[str], header: list[str]) -> Odds:
+def numeric_index(column: list[str], beside: list[str], header: list[str]) -> Likelihood:
     """Whether a first column of numbers is an index. `beside` has cells of the other columns."""
     if header and INDEX.fullmatch(header[0]):
-        return Odds.LIKELY
+        return Likelihood.LIKELY
     distinct = all(cell.isdigit() for cell in column) and len(set(column)) == len(column)
     if header and HEADING.fullmatch(header[0]) and distinct:
-        return Odds.LIKELY
+        return Likelihood.LIKELY
     if len(column) < SHORT_RUN or not distinct or (header and alike(header)):
-        return Odds.UNLIKELY
+        return Likelihood.UNLIKELY
     if not header and counts_from(column, 0) and _all_decimals(beside):
-        return Odds.LIKELY
+        return Likelihood.LIKELY
     consecutive = counts_from(column, int(column[0]))
     decimals = any(re.search("[.,]", cell) for cell in beside)
     if consecutive and (header or decimals or (counts(column) and len(column) >= LONG_RUN)):
-        return Odds.POSSIBLE
-    return Odds.UNLIKELY
+        return Likelihood.POSSIBLE
+    return Likelihood.UNLIKELY
 
 
 def in_order(cells: list[str]) -> bool:

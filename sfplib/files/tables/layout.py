@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from ...base.labels import counts, counts_from
 from ..common import Refusal, listing
-from ..request import COLUMNS, ROWS, Doubt, Notes, Request
+from ..request import COLUMNS, ROWS, Ambiguity, Notes, Request
 from . import triplets
 from .cells import DATE, fault, is_number, is_unit, is_word
-from .headings import BOUND, IDENTIFIER, INDEX, Odds, in_order, numeric_header, numeric_index
+from .headings import BOUND, IDENTIFIER, INDEX, Likelihood, in_order, numeric_header, numeric_index
 from .roles import (
     all_words,
     column_of,
@@ -248,7 +248,7 @@ class Layout:
                 for bound in list(filter(BOUND.fullmatch, kept[noun]))[:1]:
                     message = f"the {noun} {bound!r} is part of the matrix; if it holds bounds"
                     advice = "give it as a bound from this file, or delete it"
-                    self.notes.doubts.append(Doubt(f"{message}, {advice}"))
+                    self.notes.ambiguities.append(Ambiguity(f"{message}, {advice}"))
         return left
 
     def _question_lone_labels(self, above: list[Row], body: list[Row]) -> None:
@@ -280,7 +280,7 @@ class Layout:
             f"{self.place(lone.line, None)}: {name[:40]!r} has no numbers beside it, and is "
             "skipped. If it is data, fill its empty cells; if it is a title, begin it with #"
         )
-        self.notes.doubts.append(Doubt(message, axis=ROWS))
+        self.notes.ambiguities.append(Ambiguity(message, axis=ROWS))
 
     def _question_second_header(self, above: list[Row], body: list[Row], margin: int) -> None:
         """Under a column of labels that has its name, a label beside words may be data."""
@@ -294,7 +294,7 @@ class Layout:
                 f"{self.place(row.line, None)}: {row.at(margin)[:40]!r} has words in place of "
                 "numbers, and is read as a header. If it is data, write its numbers"
             )
-            self.notes.doubts.append(Doubt(message, axis=ROWS))
+            self.notes.ambiguities.append(Ambiguity(message, axis=ROWS))
 
     def _starts_with_a_header(self, above: list[Row], body: list[Row], margin: int) -> bool:
         """Whether the first row with numbers is known to be a header."""
@@ -316,7 +316,7 @@ class Layout:
             return False
         if not corner and not in_order(rest):
             question = "is this row, which has no label, a header?"
-            raise self.request.doubt(self.place(body[0].line, None), question, "header", ROWS)
+            raise self.request.ambiguity(self.place(body[0].line, None), question, "header", ROWS)
         return True
 
     def _has_labels(
@@ -350,8 +350,10 @@ class Layout:
         question = f"is the first column an index? It begins {', '.join(column[:3])}."
         if not header and counts_from(column, 0):
             question = "is the first column 0, 1, 2, ... a pandas index?"
-        doubt = self.request.doubt(self.place(body[0].line, None), question, "index", COLUMNS)
-        self._weigh(numeric_index(column, beside, header), doubt)
+        ambiguity = self.request.ambiguity(
+            self.place(body[0].line, None), question, "index", COLUMNS
+        )
+        self._weigh(numeric_index(column, beside, header), ambiguity)
         return False
 
     def _is_text(self, j: int, body: list[Row], names: list[str]) -> bool:
@@ -405,31 +407,33 @@ class Layout:
         # A pandas index beside the data is whole numbers, and says nothing about the data.
         skip = 1 if len(columns) > 1 and not texts and counts_from(first, 0) else 0
         later = [row.at(j) for row in body[1:] for j in columns[skip:SAMPLE_CELLS]]
-        odds = numeric_header(first, later, column_of(body, texts[0]) if texts else [])
+        likelihood = numeric_header(first, later, column_of(body, texts[0]) if texts else [])
         kind = "a header"
         if counts_from(first, 0):
             kind = "a pandas header"
-            if len(first) > 1 and odds is not Odds.LIKELY:
+            if len(first) > 1 and likelihood is not Likelihood.LIKELY:
                 # Matrices that are typed, or saved by numpy, have spaces and seldom a header.
-                odds = Odds.POSSIBLE if self.spaced else Odds.LIKELY
+                likelihood = Likelihood.POSSIBLE if self.spaced else Likelihood.LIKELY
         where = self.place(body[0].line, None)
         shown = ", ".join(first[:3] + ["..."] * (len(first) > 3))
-        self._weigh(odds, self.request.doubt(where, f"is the row {shown} {kind}?", "header", ROWS))
+        self._weigh(
+            likelihood, self.request.ambiguity(where, f"is the row {shown} {kind}?", "header", ROWS)
+        )
         if first == ["0"]:
             self.notes.remarks.append(f"the 0 in {where} is read as data, not as a pandas header")
 
-    def _weigh(self, odds: Odds, doubt: Doubt) -> None:
-        if odds is Odds.LIKELY:
-            raise doubt
-        if odds is Odds.POSSIBLE:
-            self.notes.doubts.append(doubt)
+    def _weigh(self, likelihood: Likelihood, ambiguity: Ambiguity) -> None:
+        if likelihood is Likelihood.LIKELY:
+            raise ambiguity
+        if likelihood is Likelihood.POSSIBLE:
+            self.notes.ambiguities.append(ambiguity)
 
     def _fault(self, row: Row, column: int) -> str:
         return f"{self.place(row.line, column)}: {fault(row.at(column), self.request.vector)}"
 
-    def _one_name_short(self, body: list[Row]) -> Doubt:
+    def _one_name_short(self, body: list[Row]) -> Ambiguity:
         question = "the line above is one name short, so is the first column an index?"
-        return self.request.doubt(self.place(body[0].line, None), question, "index", COLUMNS)
+        return self.request.ambiguity(self.place(body[0].line, None), question, "index", COLUMNS)
 
     def _remark(self, above: list[Row], header: Row | None, texts: list[int], margin: int) -> None:
         remarks = self.notes.remarks

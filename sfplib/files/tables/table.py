@@ -143,8 +143,8 @@ class Table:
             )
         if not self.headed and request.header is None and _opens_with_its_size(array):
             question = "does the first row give the size of the rest?"
-            notes.doubts.append(
-                request.doubt(self.place(self.first, None), question, "header", ROWS)
+            notes.ambiguities.append(
+                request.ambiguity(self.place(self.first, None), question, "header", ROWS)
             )
         if request.vector and array.shape[1] > 1:
             notes.row_labels = [names] if names else []
@@ -159,11 +159,11 @@ class Table:
             notes.remarks.append(f"the last {noun}, {label!r}, is left out")
             return True
         question = f"does the last {noun}, {label!r}, hold totals to leave out?"
-        doubt = self.request.doubt(self.place(line, None), question, "totals", axis)
+        ambiguity = self.request.ambiguity(self.place(line, None), question, "totals", axis)
         with np.errstate(invalid="ignore"):  # bounds of both signs may be infinite
             if np.allclose(array[:-1].sum(axis=0), array[-1], rtol=ROUNDED_SUM, atol=0):
-                raise doubt
-        notes.doubts.append(doubt)  # it may as well be a constraint on a total
+                raise ambiguity
+        notes.ambiguities.append(ambiguity)  # it may as well be a constraint on a total
         return False
 
     def _unknown_name(self, labels: list[str]) -> Refusal:

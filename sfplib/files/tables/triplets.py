@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..common import Refusal, check_size
-from ..request import Doubt, Notes, Request
+from ..request import Ambiguity, Notes, Request
 from .table import Table
 
 _SUFFIX = r"s?([ _.]?(id|idx|ind|index|indices|name|no|number))?"
@@ -54,7 +54,9 @@ def matrix(array: Any, table: Table, notes: Notes) -> Any:
     whole = bool(np.isfinite(indices).all() and (indices >= 0).all() and not (indices % 1).any())
     if not (request.triplets or (positions and whole)):
         if positions:
-            notes.doubts.append(Doubt("it is read as a table, as not all its indices are valid"))
+            notes.ambiguities.append(
+                Ambiguity("it is read as a table, as not all its indices are valid")
+            )
         elif whole and not notes.row_labels:
             _question(indices, values, request, notes)
         return array
@@ -65,7 +67,7 @@ def matrix(array: Any, table: Table, notes: Notes) -> Any:
         raise Refusal(f"has the index 0, so it counts from 0; {request.advise('base', 0)}")
     notes.remarks.append(f"each line gives a row, a column and a value, counting from {base}")
     notes.row_labels, notes.column_labels = [], None
-    notes.doubts = [doubt for doubt in notes.doubts if doubt.option is None]
+    notes.ambiguities = [ambiguity for ambiguity in notes.ambiguities if ambiguity.option is None]
     least = [int(n) + 1 - base for n in indices.max(axis=0)]
     shape = [max(n, due or 0) for n, due in zip(least, request.shape or least, strict=True)]
     check_size(shape, len(values))
@@ -78,7 +80,7 @@ def _from_labels(array: Any, text_names: list[str], request: Request, notes: Not
     positions = named([*text_names, "value"])
     if not (positions or request.triplets):
         if all(len(set(labels)) < len(labels) for labels in notes.row_labels):
-            raise _doubt(request)
+            raise _ambiguity(request)
         return array
     i, j = positions or (0, 1)
     labels = notes.row_labels[i], notes.row_labels[j]
@@ -90,14 +92,14 @@ def _from_labels(array: Any, text_names: list[str], request: Request, notes: Not
 
 
 def _question(indices: Any, values: Any, request: Request, notes: Notes) -> None:
-    """Raise or note a doubt about three columns that look like triplets, but do not say so."""
+    """Raise or note an ambiguity about three columns that look like triplets, but do not say so."""
     count = len(indices)
     if count < FEWEST_LINES or len(np.unique(indices[1:], axis=0)) < count - 1:
         return
     decimals = bool((values.real % 1).any()) if np.isfinite(values).all() else False
     sized = values[0] == count - 1 and (indices[0] >= indices.max(axis=0)).all()
     if sized and (decimals or count >= SORTED_LINES):
-        raise Doubt(
+        raise Ambiguity(
             "ambiguous: does the first line give the size of a sparse matrix, and the rest its "
             "entries? If so, add the first line '%%MatrixMarket matrix coordinate real general'; "
             f"if not, {request.advise('triplets', False)}"
@@ -109,18 +111,18 @@ def _question(indices: Any, values: Any, request: Request, notes: Notes) -> None
         for keys in (indices.T, indices.T[::-1])
     )
     if ordered and decimals and count >= SORTED_LINES:
-        raise _doubt(request)
+        raise _ambiguity(request)
     if decimals or (ordered and indices.max() > 1):
-        notes.doubts.append(_doubt(request))
+        notes.ambiguities.append(_ambiguity(request))
 
 
-def _doubt(request: Request) -> Doubt:
+def _ambiguity(request: Request) -> Ambiguity:
     question = "does each line give a row, a column and a value of a sparse matrix?"
-    return request.doubt("its three columns", question, "triplets", 0)
+    return request.ambiguity("its three columns", question, "triplets", 0)
 
 
 def _assemble(values: Any, rows: Any, columns: Any, shape: list[int], notes: Notes) -> Any:
     result = sparse.coo_array((values, (rows, columns)), shape=(shape[0], shape[1])).tocsr()
     if result.nnz < len(values):
-        notes.doubts.append(Doubt("entries given more than once are added up"))
+        notes.ambiguities.append(Ambiguity("entries given more than once are added up"))
     return result

@@ -52,7 +52,7 @@ def save(tmp_path_factory):
 )
 def test_text_beside_the_numbers(save, content):
     array, notes = load_array(save(content), Request(vector=False))
-    assert (array.tolist(), notes.row_labels[0], notes.doubts) == (A, ["a", "b"], [])
+    assert (array.tolist(), notes.row_labels[0], notes.ambiguities) == (A, ["a", "b"], [])
     assert notes.column_labels == (["x", "y", "z"] if "x" in content else None)
 
 
