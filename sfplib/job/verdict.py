@@ -8,12 +8,11 @@ from typing import Any
 from ..base.arrays import Array, norm
 from ..base.reasons import Reader
 from ..certificate import short_radius
-from ..conflicts.report import lead
+from ..conflicts import Move, Remedy, lead, moves
 from ..problem import Problem
 from ..result import Result
 from ..text import in_full
-from .diagnosis import Diagnosis, Remedy
-from .moves import SHOWN, Move, moves
+from .diagnosis import SHOWN, Diagnosis
 
 HEADLINES = {
     "solved": ("Solved.", "The point x meets both constraints, to the tolerance."),
