@@ -27,6 +27,8 @@ WORTH_SELECTING = 100_000
 ROUND_GAIN = 0.8
 #: If a whole round leaves more than this share, the next uses `WIDEN` times as many columns.
 POOR_ROUND, WIDEN = 0.85, 1.3
+#: The ℓ1 ball binds if Polyak's step ends outside it by this share of the new point's norm.
+BINDING = 0.1
 
 
 def accelerated_gradient(task: Task) -> Offers:
@@ -34,7 +36,7 @@ def accelerated_gradient(task: Task) -> Offers:
     s, stall, x = task.structure, Stall(), task.x
     weights = s.row_weights**2 if task.balanced else 1.0
     few_columns = s.problem.set_C.sparsifies and not (task.balanced or s.matrix_free)
-    if few_columns and s.entries > WORTH_SELECTING:
+    if few_columns and s.entries > WORTH_SELECTING and _expects_sparsity(task):
         for x, r in _on_few_columns(task.oracle, task.x, task.target):
             yield Offer(x, r if stall.shows(norm(r)) else None)
             yield Work(OFFER_EVERY * s.gradient_work)
@@ -45,6 +47,17 @@ def accelerated_gradient(task: Task) -> Offers:
         if k % OFFER_EVERY == 0 or norm(r / weights) <= task.target:
             yield Offer(x, r if stall.shows(norm(r)) else None)
         yield Work(s.gradient_work)
+
+
+def _expects_sparsity(task: Task) -> bool:
+    """Whether the ℓ1 ball binds. If it does not, a sparse solution would be a poor image."""
+    if task.aim == "compromise":
+        return True
+    A, problem = task.oracle.A, task.oracle.problem
+    r = problem.set_Q.excess(A @ task.x)
+    g = A.adjoint(r)
+    polyak = task.x - dot(r, r) / (dot(g, g) or 1.0) * g
+    return norm(problem.set_C.excess(polyak)) > BINDING * norm(polyak)
 
 
 def _descend(oracle: Oracle, x: Array, weights: Array | float) -> Points:

@@ -23,6 +23,9 @@ from ..task import Task
 TRIALS, STRETCH = 30, 100
 #: Projections on a level set's half-spaces are Newton's method, and reach its edge in a few steps.
 STEPS_TO_LEVEL = 6
+#: How far inside a ball of Q to aim, as a share of its radius. The radius is often the norm of the
+#: noise, which a deeper point would fit. On noisy images 0.5% to 5% do about as well, and 20% fails.
+BALL_MARGIN = 0.05
 
 
 class Penalty:
@@ -78,9 +81,15 @@ class Iterate(NamedTuple):
 
 
 class Lagrangian:
-    """The function for one task. `sizes` are the squared norms of the weighted columns."""
+    """The function for one task. `sizes` are the squared norms of the weighted columns.
 
-    def __init__(self, task: Task, Q: ConvexSet, by_column: bool) -> None:
+    If `Q` is the centre of a `ball`, it is used only until a step would enter that ball. From then
+    on, the ball shrunk by `BALL_MARGIN` takes its place.
+    """
+
+    def __init__(
+        self, task: Task, Q: ConvexSet, by_column: bool, ball: ConvexSet | None = None
+    ) -> None:
         problem, structure = task.oracle.problem, task.structure
         self.A, self.anchor = task.oracle.A, task.anchor
         rows: Array | float = structure.row_weights if task.balanced else 1.0
@@ -90,6 +99,7 @@ class Lagrangian:
         if self.anchor is not None:  # distance to u is not for us to rescale
             self.sizes = float(np.mean(self.sizes))
         self.C, self.Q = Penalty(problem.set_C, self.sizes), Penalty(Q, rows**2)
+        self._ball = ball
 
     def stiffen(self, factor: float) -> None:
         """Make both penalties about `factor` times as strong as the pull of the anchor."""
@@ -120,17 +130,34 @@ class Lagrangian:
     ) -> tuple[float, Iterate]:
         """A step t along `d` that takes the `slope` to `accuracy` of itself, and the new point.
 
-        The slope is monotone in t and costs no further product, so regula falsi finds its zero.
+        The first step that would enter the `ball` is searched for again, with the shrunk ball as Q.
         """
         Ad = self.A.forward(d)
+        t, new = self._regula_falsi(here, d, Ad, slope, accuracy)
+        if self._ball is None or self._ball.excess(new.Ax).any():
+            return t, new
+        self.Q.region, self._ball = self._ball.shrunk(BALL_MARGIN), None
+        here = self.at(here.x, here.Ax)
+        slope = self._slope(here, d, Ad)
+        return self._regula_falsi(here, d, Ad, slope, accuracy) if slope < 0 else (0.0, here)
+
+    def _slope(self, here: Iterate, d: Array, Ad: Array) -> float:
+        """The derivative along `d`, whose image is `Ad`."""
+        slope = dot(here.pull_Q, Ad)
+        slope += 0.0 if here.pull_C is None else dot(here.pull_C, d)
+        slope += 0.0 if self.anchor is None else dot(here.x - self.anchor, d)
+        return slope
+
+    def _regula_falsi(
+        self, here: Iterate, d: Array, Ad: Array, slope: float, accuracy: float
+    ) -> tuple[float, Iterate]:
+        """Find the zero of the slope, which is monotone in t and costs no further product."""
         t, low, high = 1.0, (0.0, slope), None
         new: Iterate | None
         for trial in range(TRIALS):
             new = None  # three long vectors, freed before the next three are made
             new = self.at(_along(here.x, t, d), _along(here.Ax, t, Ad))
-            step, now = t, dot(new.pull_Q, Ad)
-            now += 0.0 if new.pull_C is None else dot(new.pull_C, d)
-            now += 0.0 if self.anchor is None else dot(new.x - self.anchor, d)
+            step, now = t, self._slope(new, d, Ad)
             # A first trial must do ten times better, since one more usually lands on the zero.
             if not slope < 0 or abs(now) <= -slope * accuracy * (1 if trial else 0.1):
                 break

@@ -10,10 +10,13 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
+import numpy as np
+
 from ...base.arrays import Array, dot, norm
 from ...sets import ConvexSet
+from ...sets.product import part_by_part
 from ..task import Offer, Offers, Task, Work
-from .lagrangian import Lagrangian
+from .lagrangian import BALL_MARGIN, Lagrangian
 from .stall import OFFER_EVERY, Stall
 
 #: The most pairs kept, and the most entries in all their steps. Each pair costs four passes over
@@ -49,9 +52,14 @@ def quasi_newton(task: Task) -> Offers:
     """Offer a point every few steps, for ever."""
     Q = task.oracle.problem.set_Q
     if task.aim == "decide" and not Q.is_round:
-        task = replace(task, x=(yield from _descend(task, Q.shrunk(INWARD), inward=True)))
-    # A ball's centre has the same minimisers, and makes the function quadratic.
+        inner = part_by_part(Q, np.empty(task.structure.rows), lambda part, _: _inner(part))
+        task = replace(task, x=(yield from _descend(task, inner, inward=True)))
+    # Outside a ball, its centre gives the same minimisers, and makes the function quadratic.
     yield from _descend(task, Q.shrunk(1.0) if Q.is_round and task.aim != "nearest" else Q)
+
+
+def _inner(part: ConvexSet) -> ConvexSet:
+    return part.shrunk(BALL_MARGIN if part.is_round else INWARD)
 
 
 def _descend(
@@ -59,7 +67,8 @@ def _descend(
 ) -> Generator[Offer | Work, None, Array]:
     """Aim at a set in place of Q, and return the last point."""
     Q, nearest = task.oracle.problem.set_Q, task.anchor is not None
-    f = Lagrangian(task, aim, by_column=False)
+    ball = Q if Q.is_round and task.aim == "decide" else None
+    f = Lagrangian(task, aim, by_column=False, ball=ball)
     scale = 1 / f.sizes  # the first guess at the inverse of the Hessian
     if nearest:
         f.stiffen(FIRST_WEIGHT_NEAREST)
