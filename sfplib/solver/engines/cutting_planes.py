@@ -1,18 +1,18 @@
 """Projections on the latest half-spaces that hold every solution, for level sets.
 
-Each projection draws nearer to every solution. With none, the iterates wander or diverge, and the
+Each projection draws nearer to every solution. With none, the residual stalls or diverges, and the
 engine ends.
 """
 
-import math
 from itertools import count
 
 from ...base.arrays import dot, norm
 from ...sets.cuts import Cuts
 from ..task import Offer, Offers, Task, Work
+from .stall import Progress
 
-#: The residual must halve within twice the steps so far, and a further 100 + 5n, up to 2,000:
-#: it takes some multiple of n cuts to close in on a point.
+#: The residual must halve again within as many steps as it has taken so far, and a further
+#: 100 + 5n, up to 2,000. Cutting planes need some multiple of n cuts to locate a point.
 WAIT, WAIT_PER_UNKNOWN, MOST_WAIT = 100, 5, 2000
 #: A residual this many times the best means that the iterates are diverging.
 DIVERGING = 1e3
@@ -26,14 +26,14 @@ def cutting_planes(task: Task) -> Offers:
     """Offer every iterate, and give up once the residual has long ceased to halve."""
     A, problem, x = task.oracle.A, task.oracle.problem, task.x
     C, Q, cuts = problem.set_C, problem.set_Q, Cuts(x)
-    best, due, wait = math.inf, 0.0, min(WAIT + WAIT_PER_UNKNOWN * x.size, MOST_WAIT)
+    progress, wait = Progress(0.5), min(WAIT + WAIT_PER_UNKNOWN * x.size, MOST_WAIT)
     for n in count():
         yield Work(task.structure.gradient_work + CUT_WORK * x.size * len(cuts.levels))
         r = Q.excess(A.forward(x))
         miss = norm(r) + problem.gain * norm(C.excess(x))
-        if miss < best / 2:
-            best, due = miss, 2 * n + wait
-        if n > due or not 0 < miss <= DIVERGING * best:
+        progress.note(miss)
+        last_gain = n - progress.idle
+        if progress.idle > last_gain + wait or not 0 < miss < DIVERGING * progress.best:
             return
         for piece, _ in Q.parts():
             if r[piece].any():

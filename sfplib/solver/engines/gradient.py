@@ -14,7 +14,7 @@ import numpy as np
 from ...base.arrays import Array, dot, norm
 from ...problem import Oracle, Problem
 from ..task import Offer, Offers, Task, Work
-from .stall import OFFER_EVERY, Stall
+from .stall import OFFER_EVERY, ProofSchedule
 
 #: Iterates x, each with its weighted residual Ax − P_Q(Ax).
 Points: TypeAlias = Iterator[tuple[Array, Array]]
@@ -33,19 +33,19 @@ BINDING = 0.1
 
 def accelerated_gradient(task: Task) -> Offers:
     """Offer a point every few steps, for ever."""
-    s, stall, x = task.structure, Stall(), task.x
+    s, proofs, x = task.structure, ProofSchedule(), task.x
     weights = s.row_weights**2 if task.balanced else 1.0
     few_columns = s.problem.set_C.sparsifies and not (task.balanced or s.matrix_free)
     if few_columns and s.entries > WORTH_SELECTING and _expects_sparsity(task):
         for x, r in _on_few_columns(task.oracle, task.x, task.target):
-            yield Offer(x, r if stall.shows(norm(r)) else None)
+            yield Offer(x, r if proofs.is_due(norm(r)) else None)
             yield Work(OFFER_EVERY * s.gradient_work)
     points = _descend(task.oracle, x, weights)
     for k, (x, r) in enumerate(points, 1):
         if not math.isfinite(norm(x)):
             return
         if k % OFFER_EVERY == 0 or norm(r / weights) <= task.target:
-            yield Offer(x, r if stall.shows(norm(r)) else None)
+            yield Offer(x, r if proofs.is_due(norm(r)) else None)
         yield Work(s.gradient_work)
 
 

@@ -17,7 +17,7 @@ from ...sets import ConvexSet
 from ...sets.product import part_by_part
 from ..task import Offer, Offers, Task, Work
 from .lagrangian import BALL_MARGIN, Lagrangian
-from .stall import OFFER_EVERY, Stall
+from .stall import OFFER_EVERY, ProofSchedule
 
 #: The most pairs kept, and the most entries in all their steps. Each pair costs four passes over
 #: memory, and even one is as good as conjugate gradients on a quadratic.
@@ -74,7 +74,7 @@ def _descend(
         f.stiffen(FIRST_WEIGHT_NEAREST)
         scale = 1 / FIRST_WEIGHT_NEAREST
     here = f.at(task.x, f.A.forward(task.x))
-    g, grown, stall = f.gradient(here), 1.0, Stall()
+    g, grown, proofs = f.gradient(here), 1.0, ProofSchedule()
     pairs: deque[_Pair] = deque(maxlen=min(MOST_PAIRS, MOST_PAIR_ENTRIES // task.x.size or 1))
     for k in range(1, INWARD_STEPS) if inward else count(1):
         yield Work(task.structure.gradient_work + PAIR_WORK * len(pairs) * g.size)
@@ -99,7 +99,7 @@ def _descend(
         else:
             miss = norm(Q.excess(here.Ax))
             if k % OFFER_EVERY == 0 or miss + apart <= task.target:
-                stalled = stall.shows(math.hypot(apart, norm(here.pull_Q)))
+                stalled = proofs.is_due(math.hypot(apart, norm(here.pull_Q)))
                 proof = Q.excess(here.Ax) if Q.is_round else here.pull_Q
                 yield Offer(f.in_C(here), proof if stalled and not inward else None)
                 if stalled and inward:

@@ -1,6 +1,5 @@
 """What a verdict must check, and say, about the sets that are not convex."""
 
-import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -95,16 +94,3 @@ def shortfall(tolerance: Tolerance, point: Measured) -> str:
 def residual(problem: Problem, point: Measured) -> float:
     """Both residuals as one length in the space of Q."""
     return point.residual_Q + problem.gain * point.residual_C
-
-
-class Progress:
-    """Counts the values since one was below `share` of the last that counted as a gain."""
-
-    def __init__(self, share: float) -> None:
-        self._share, self._mark, self.idle = share, math.inf, 0
-
-    def note(self, value: float) -> None:
-        """Take the next value."""
-        self.idle += 1
-        if value < self._share * self._mark:
-            self._mark, self.idle = value, 0

@@ -14,10 +14,11 @@ from ...problem import Halt
 from ...verdict.remarks import not_ruled_out
 from ...verdict.status import Finding
 from ...verdict.tolerance import Grade, Measured, Tolerance
+from ..engines.stall import Progress
 from ..failures import survived
 from ..structure import Structure
 from ..tolerant import TolerantSearch
-from .checks import Progress, residual
+from .checks import residual
 from .pieces import Sets
 from .reflections import reflections
 

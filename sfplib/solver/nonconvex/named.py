@@ -9,7 +9,8 @@ from ...problem import Halt
 from ...search import MethodSearch, Update
 from ...verdict.status import Finding
 from ...verdict.tolerance import Measured
-from .checks import Progress, forgiven, in_true_sets, residual, shortfall
+from ..engines.stall import Progress
+from .checks import forgiven, in_true_sets, residual, shortfall
 
 #: A run is stuck if the latter half of it, and at least `LEAST_IDLE` updates, left this share of
 #: the residual. A method that converges as slowly as 1/√n leaves 0.71.

@@ -21,6 +21,7 @@ from ...search import Search, Update
 from ...sets.product import part_by_part
 from ...verdict.status import Finding
 from ...verdict.tolerance import Measured, Tolerance
+from ..engines.stall import Progress
 from ..task import SECOND
 from . import checks
 from .local import LocalSolvers, Outcome
@@ -67,7 +68,7 @@ class NonconvexSearch(Search):
         self._sets = Sets(oracle.problem.set_C, oracle.problem.set_Q)
         self._local = LocalSolvers(tolerance, start)
         self._has_pieces = all(part.region.piece(part.v) for part in checks.parts(tolerance, start))
-        self._pieces, self._piece_gains = Pieces(oracle), checks.Progress(PIECE_GAIN)
+        self._pieces, self._piece_gains = Pieces(oracle), Progress(PIECE_GAIN)
         self._stages = self._run(compromise)
         self._done = start.residual_C == start.residual_Q == 0
         self._answer = Outcome(start, Finding(solved=True)) if self._done else None
