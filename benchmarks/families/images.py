@@ -1,4 +1,4 @@
-"""Noisy images, each with its true image. Q is a ball around the data, as wide as the noise or more.
+"""Noisy images, each with its true image. Q is a ball around the data that holds the noise.
 
 Every solution fits the data, but one far inside the ball also fits the noise, and is a poor image.
 `compare` measures the default solver against `MemoryCQ`, which stops at the ball's boundary. The

@@ -227,23 +227,26 @@ def test_a_new_half_space_holds_the_set_despite_rounding(seed, size):
     with mpmath.workdps(50):
         offset = mpmath.matrix(x) - mpmath.matrix(center)
         assert cut.depth <= mpmath.norm(offset) - ball.radius
-        assert norm(cut.normal - np.array(offset / mpmath.norm(offset), float).ravel()) <= cut.tilt
+        assert (
+            norm(cut.normal - np.array(offset / mpmath.norm(offset), float).ravel())
+            <= cut.normal_error
+        )
 
 
-def test_a_kept_half_space_gives_way_by_its_tilt():
-    cut = Cut(np.array([1.0, 0]), 1, depth=0, tilt=0.01).after(np.array([0.0, 2]), 2)
+def test_a_kept_half_space_gives_way_by_the_error_of_its_normal():
+    cut = Cut(np.array([1.0, 0]), 1, depth=0, normal_error=0.01).after(np.array([0.0, 2]), 2)
     assert cut.depth == -0.02  # the true normal may be (1, −0.01)
 
 
-def test_the_radius_allows_for_the_tilts():
+def test_the_radius_allows_for_the_errors_of_the_normals():
     # Two half-spaces with no common point, whose normals may truly meet at 2/0.2 = 10.
     x, pair = np.zeros(2), [Cut(np.array([sign, 0.0]), 1, 1, 0.1) for sign in (1, -1)]
     move = HalfSpaces(0).project(x, x, *pair)
-    assert (move.spoilt, move.clear) == (True, pytest.approx(10))
+    assert (move.ill_conditioned, move.distance_bound) == (True, pytest.approx(10))
     assert not move.x.any()  # with an anchor, to forget would lose the whole run
-    record, cuts = Path(None), SimpleNamespace(stretch=1, residuals=(0, 0.1))
-    assert not record.runs_away(x, cuts, Move(x, length=3, tilt=0.1))
-    assert record.runs_away(x, cuts, Move(x, clear=4, spoilt=True))
+    record, cuts = Path(None), SimpleNamespace(norm_estimate=1, residuals=(0, 0.1))
+    assert not record.runs_away(x, cuts, Move(x, length=3, normal_error=0.1))
+    assert record.runs_away(x, cuts, Move(x, distance_bound=4, ill_conditioned=True))
     assert record.radius == pytest.approx(5 - 0.3)
 
 

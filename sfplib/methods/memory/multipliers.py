@@ -38,7 +38,7 @@ def multipliers(normals: Array, excess: Sequence[float]) -> list[float]:
     found = least_distance(normals, np.array(excess))[0]
     if _leads_inside(normals, np.array(excess), found):
         return list(found.tolist())
-    # Nonnegative least squares can fail where many edges meet in one point.
+    # Nonnegative least squares can fail where many hyperplanes meet in one point.
     return multipliers(normals[:3], excess[:3]) + [0.0] * (len(excess) - 3)
 
 
@@ -50,7 +50,7 @@ def _leads_inside(normals: Array, excess: Array, weights: Array) -> bool:
 
 
 def _by_formula(cosines: list[list[float]], e: list[float]) -> list[float] | None:
-    """Try the edges of one, two, then three half-spaces. The largest of `e` is 1.
+    """Try active sets of one, two, then three half-spaces. The largest of `e` is 1.
 
     The right choice has positive multipliers, and leads to a point in the other half-spaces.
     """

@@ -17,7 +17,7 @@ from .rounded_cuts import RoundedCuts
 #: them were next to a solution. A solution further off would leave four digits of the data.
 FAR = 1e12
 #: This factor is enough if the half-spaces also have no common point that rounding lets us find.
-FAR_IF_SPOILT = 10
+FAR_IF_ILL_CONDITIONED = 10
 #: Rounding to two digits adds up to 5%, so a message starts from this share of the radius.
 SHOWN = 0.95
 
@@ -27,31 +27,33 @@ class Path:
 
     def __init__(self, anchor: Array | None) -> None:
         self._anchored = anchor is not None
-        #: The iterate that has missed least, its residuals, and the radius when it was found.
+        #: The iterate of least residual, its ‖r‖ and ‖c‖, and the radius when it was found.
         self.best: Array = np.empty(0)
         self._least, self._radius_then = (math.inf, math.inf), 0.0
-        #: The root of the sum of the squared steps, and how much of it the tilts could explain.
-        self._travelled = self._drift = 0.0
+        #: The root of the sum of the squared steps, and a bound on its error from rounded normals.
+        self._travelled = self._error_bound = 0.0
         self.radius = 0.0
 
     def runs_away(self, x: Array, cuts: RoundedCuts, move: Move) -> bool:
         """Record the `move` from `x`, and return whether the run should end instead."""
-        stretch = cuts.stretch or 1.0
-        miss = cuts.residuals[0] / stretch + cuts.residuals[1]
-        least = self._least[0] / stretch + self._least[1]
+        norm_estimate = cuts.norm_estimate or 1.0
+        miss = cuts.residuals[0] / norm_estimate + cuts.residuals[1]
+        least = self._least[0] / norm_estimate + self._least[1]
         if miss < least:
             self.best, self._least, self._radius_then = x, cuts.residuals, self.radius
             least = miss
         if self._anchored:
-            radius = move.clear
+            radius = move.distance_bound
         else:
-            radius = math.hypot(self._travelled, move.clear) - self._drift
+            radius = math.hypot(self._travelled, move.distance_bound) - self._error_bound
             self._travelled = math.hypot(self._travelled, move.length)
-            self._drift += move.tilt * move.length
+            self._error_bound += move.normal_error * move.length
         expected = self._radius_then + least
         # A longer radius would measure only the rounding, and might overflow.
         self.radius = min(max(self.radius, radius), FAR * expected, sys.float_info.max)
-        return self.radius >= (FAR_IF_SPOILT if move.spoilt else FAR) * expected > 0
+        return (
+            self.radius >= (FAR_IF_ILL_CONDITIONED if move.ill_conditioned else FAR) * expected > 0
+        )
 
     def finding(self) -> str:
         """The radius, in words."""

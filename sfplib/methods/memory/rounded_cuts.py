@@ -20,7 +20,7 @@ NEGLIGIBLE = 1e-6
 
 
 class Cut(NamedTuple):
-    """Every solution z has ⟨normal, z − x⟩ + depth ≤ tilt·‖z − x‖, at the current iterate x.
+    """Every solution z has ⟨normal, z − x⟩ + depth ≤ normal_error·‖z − x‖, at the iterate x.
 
     Attributes
     ----------
@@ -30,19 +30,19 @@ class Cut(NamedTuple):
         That vector's norm, or its error if that is larger.
     depth : float
         The distance from x to the half-space; negative if x is inside.
-    tilt : float
+    normal_error : float
         A bound on the error of `normal`.
     """
 
     normal: Array
     length: float
     depth: float
-    tilt: float
+    normal_error: float
 
     def after(self, step: Array, moved: float) -> "Cut":
         """The same half-space at the next iterate, which is a `step` of length `moved` away."""
-        depth = self.depth + dot(self.normal, step) - self.tilt * moved
-        return Cut(self.normal, self.length, depth, self.tilt)
+        depth = self.depth + dot(self.normal, step) - self.normal_error * moved
+        return Cut(self.normal, self.length, depth, self.normal_error)
 
 
 class RoundedCuts:
@@ -56,8 +56,8 @@ class RoundedCuts:
         if self._problem.epsilon > DOUBLE:  # an operator may compute in single precision
             self._product_error = max(ERROR, operator_epsilon(self._problem.A) / 2)
         self._gain = self._problem.gain
-        #: The largest ‖g‖/‖r‖ so far. Unlike the gain, it ignores rows that never bind.
-        self.stretch = 0.0
+        #: The largest ‖g‖/‖r‖ so far: a lower bound on ‖A‖ that ignores rows which never bind.
+        self.norm_estimate = 0.0
         #: ‖r‖ and ‖c‖ at the last point.
         self.residuals = (0.0, 0.0)
 
@@ -67,27 +67,27 @@ class RoundedCuts:
         self.residuals = size_r, size_c
         of_Q = of_C = None
         if size_r:
-            self.stretch = max(self.stretch, size_g / size_r) or self._gain
+            self.norm_estimate = max(self.norm_estimate, size_g / size_r) or self._gain
             gain, terms = self._sizes(x, r, size_r, size_g)
             error_r = _error(self._rounded_Q, self._A @ x, r) if self._rounded_Q else 0.0
             error_g = gain * (error_r + self._product_error * size_r)
-            sure = size_r - error_r - self._product_error * terms
-            of_Q = _cut(g, max(size_g, error_g), size_r, sure, error_g)
+            lower_bound = size_r - error_r - self._product_error * terms
+            of_Q = _cut(g, max(size_g, error_g), size_r, lower_bound, error_g)
         if size_c:
             error_c = _error(self._rounded_C, x, c) if self._rounded_C else 0.0
             of_C = _cut(c, size_c, size_c, size_c - error_c, error_c + ERROR * size_c)
         if of_Q and of_C:
             # Just outside a flat face the normal is mostly rounding. Such a half-space is left
             # out if its error, over the step that the other one forces, exceeds its own depth.
-            if of_C.depth < of_C.tilt * of_Q.depth:
+            if of_C.depth < of_C.normal_error * of_Q.depth:
                 of_C = None
-            elif of_Q.depth < of_Q.tilt * of_C.depth:
+            elif of_Q.depth < of_Q.normal_error * of_C.depth:
                 of_Q = None
         return of_Q, of_C
 
     def _sizes(self, x: Array, r: Array, size_r: float, size_g: float) -> tuple[float, float]:
         """The size of the rows that `r` weighs, and that of their terms in Ax."""
-        gain = max(self.stretch, self._gain)
+        gain = max(self.norm_estimate, self._gain)
         terms, share = gain * norm(x), self._product_error / NEGLIGIBLE
         if share * terms < size_r and share * gain * size_r < size_g:
             return gain, terms
@@ -106,11 +106,13 @@ class RoundedCuts:
         return column_norms(A, products(A)[1], np.ones(A.shape[0]))
 
 
-def _cut(vector: Array, length: float, residual: float, sure: float, error: float) -> Cut | None:
-    """⟨vector, z − x⟩ ≤ −residual·sure, where `sure` is the residual less its rounding."""
-    if not (sure > residual / 2 and 0 < length < math.inf):
+def _cut(
+    vector: Array, length: float, residual: float, lower_bound: float, error: float
+) -> Cut | None:
+    """⟨vector, z − x⟩ ≤ −residual·lower_bound, the latter being the residual less its rounding."""
+    if not (lower_bound > residual / 2 and 0 < length < math.inf):
         return None
-    return Cut(vector / length, length, residual / length * sure, error / length)
+    return Cut(vector / length, length, residual / length * lower_bound, error / length)
 
 
 def _parts_that_round(region: ConvexSet) -> list[tuple[slice, float]]:

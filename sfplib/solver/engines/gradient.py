@@ -19,8 +19,11 @@ from .stall import OFFER_EVERY, ProofSchedule
 #: Iterates x, each with its weighted residual Ax − P_Q(Ax).
 Points: TypeAlias = Iterator[tuple[Array, Array]]
 
-#: A failed trial raises the curvature by between these factors; a good step lowers it by `RELAX`.
-LEAST_RAISE, MOST_RAISE, RELAX = 1.5, 10, 0.9
+#: Backtracking multiplies the estimate of the Lipschitz constant by between the first two factors.
+#: An accepted step multiplies it by the third, so that steps can lengthen again.
+LEAST_INCREASE, MOST_INCREASE, DECREASE = 1.5, 10, 0.9
+#: Backtracking ends at a move this short beside x, where its test would compare rounding errors.
+SHORTEST_MOVE = 1e-15
 #: A matrix with more entries than this is first solved on the columns most likely to matter.
 WORTH_SELECTING = 100_000
 #: A round on those columns ends when three steps leave more than this share of the residual.
@@ -65,35 +68,37 @@ def _descend(oracle: Oracle, x: Array, weights: Array | float) -> Points:
     A, problem = oracle.A, oracle.problem
     Ax = A.forward(x)
     (on_C, cut_C), (on_Q, cut_Q) = problem.set_C.model(x), problem.set_Q.model(Ax)
-    curvature = problem.gain**2 if isinstance(weights, float) else problem.shape[0] / x.size
+    lipschitz = problem.gain**2 if isinstance(weights, float) else problem.shape[0] / x.size
     w, Aw, t = x, Ax, 1.0
     while True:
         r = weights * (Aw - on_Q(Aw))
         g = A.adjoint(r)
         while True:
-            new = on_C(w - g / curvature)
+            new = on_C(w - g / lipschitz)
             image = A.forward(new)
             nearest = on_Q(image)
             residual = weights * (image - nearest)
             # This bounds 2(f(new) − f(w) − ⟨g, new − w⟩), and does not subtract values of f.
             move, change = norm(new - w), image - Aw
-            bend = min(dot(change, weights * change), 2 * dot(residual - r, change))
-            if not bend > curvature * move**2 or move <= 1e-15 * norm(new):
+            bregman = min(dot(change, weights * change), 2 * dot(residual - r, change))
+            if not bregman > lipschitz * move**2 or move <= SHORTEST_MOVE * norm(new):
                 break
-            curvature = min(max(LEAST_RAISE * curvature, bend / move**2), MOST_RAISE * curvature)
+            lipschitz = min(
+                max(LEAST_INCREASE * lipschitz, bregman / move**2), MOST_INCREASE * lipschitz
+            )
         yield new, residual
         cut_C(new)
         cut_Q(nearest)
         # Momentum would amplify the errors of a polyhedron that fits C badly.
-        loose = not problem.set_C.exact and norm(new - on_C(new)) > norm(new - x) / 2
-        if loose or dot(w - new, new - x) > 0:
+        poor_model = not problem.set_C.exact and norm(new - on_C(new)) > norm(new - x) / 2
+        if poor_model or dot(w - new, new - x) > 0:
             t = 1.0
         t, before = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
         theta = (before - 1) / t
         w, Aw = new + theta * (new - x), image + theta * (image - Ax)
         x, Ax = new, image
-        if bend > 0:
-            curvature *= RELAX
+        if bregman > 0:
+            lipschitz *= DECREASE
 
 
 def _on_few_columns(oracle: Oracle, x: Array, target: float) -> Points:

@@ -20,11 +20,11 @@ from ...sets import ConvexSet
 from ..task import Task
 
 #: The line search's most trials, and the most by which one trial may lengthen the step.
-TRIALS, STRETCH = 30, 100
-#: Projections on a level set's half-spaces are Newton's method, and reach its edge in a few steps.
+MOST_TRIALS, MOST_EXTRAPOLATION = 30, 100
+#: Projections on a level set's half-spaces are Newton's method, so a few reach its boundary.
 STEPS_TO_LEVEL = 6
 #: How far inside a ball of Q to aim, as a share of its radius. The radius is often the norm of the
-#: noise, which a deeper point would fit. On noisy images 0.5% to 5% do about as well, and 20% fails.
+#: noise, which a deeper point would fit. On noisy images 0.5% to 5% work, and 20% does not.
 BALL_MARGIN = 0.05
 
 
@@ -35,7 +35,7 @@ class Penalty:
         self.region, self.weight = region, weight
         self.shift: Array | None = None
         #: How far v was from the set when the multiplier last moved.
-        self._apart = math.inf
+        self._last_violation = math.inf
 
     def shifted(self, v: Array) -> Array:
         """The point whose distance is measured."""
@@ -48,25 +48,21 @@ class Penalty:
             pull *= self.weight
         return pull
 
-    def gap(self, pull: Array) -> Array:
-        """v less its projection, given the `pull` at v."""
-        return pull / self.weight if self.shift is None else pull / self.weight - self.shift
-
-    def apart(self, pull: Array) -> float:
-        """The weighted length of `gap`."""
-        gap = self.gap(pull)
+    def violation(self, pull: Array) -> float:
+        """The weighted distance from v to the projection of v + `shift`, given the `pull` at v."""
+        gap = pull / self.weight if self.shift is None else pull / self.weight - self.shift
         return math.sqrt(dot(gap, self.weight * gap))
 
     def update(self, pull: Array, growth: float) -> float:
-        """Move the multiplier to `pull`, and multiply the weight by `growth` if gains are slow.
+        """Move the multiplier to `pull`, and multiply the weight by `growth` if progress is slow.
 
         A level set's half-space only nears it as the shift shrinks, so its weight always grows.
         """
-        apart = self.apart(pull)
-        if self.region.exact and apart < self._apart / growth:
+        violation = self.violation(pull)
+        if self.region.exact and violation < self._last_violation / growth:
             growth = 1.0
         self.weight = self.weight * growth
-        self._apart = apart * math.sqrt(growth)
+        self._last_violation = violation * math.sqrt(growth)
         self.shift = pull / self.weight
         return growth
 
@@ -102,7 +98,7 @@ class Lagrangian:
         self._ball = ball
 
     def stiffen(self, factor: float) -> None:
-        """Make both penalties about `factor` times as strong as the pull of the anchor."""
+        """Make both penalties about `factor` times as strong as the term ½‖x − u‖²."""
         self.C.weight, self.Q.weight = factor, self.Q.weight * factor / self.sizes
 
     def size(self, here: Iterate) -> float:
@@ -154,7 +150,7 @@ class Lagrangian:
         """Find the zero of the slope, which is monotone in t and costs no further product."""
         t, low, high = 1.0, (0.0, slope), None
         new: Iterate | None
-        for trial in range(TRIALS):
+        for trial in range(MOST_TRIALS):
             new = None  # three long vectors, freed before the next three are made
             new = self.at(_along(here.x, t, d), _along(here.Ax, t, Ad))
             step, now = t, self._slope(new, d, Ad)
@@ -166,8 +162,8 @@ class Lagrangian:
             else:
                 low = (t, now)
             if high is None:
-                t *= slope / min(slope - now, slope / STRETCH)
-            elif trial % 3 == 2 or not math.isfinite(high[1]):  # regula falsi alone can crawl
+                t *= slope / min(slope - now, slope / MOST_EXTRAPOLATION)
+            elif trial % 3 == 2 or not math.isfinite(high[1]):  # regula falsi alone can stagnate
                 t = (low[0] + high[0]) / 2
             else:
                 t = low[0] + low[1] / (low[1] - high[1]) * (high[0] - low[0])
@@ -175,10 +171,10 @@ class Lagrangian:
         return step, new
 
     def apart(self, here: Iterate) -> float:
-        """How far the constraints that have multipliers are from being met, in weighted units."""
-        apart_C = 0.0 if here.pull_C is None else self.C.apart(here.pull_C)
-        apart_Q = 0.0 if self.anchor is None else self.Q.apart(here.pull_Q)
-        return math.hypot(apart_C, apart_Q)
+        """The weighted violation of the constraints that have multipliers."""
+        of_C = 0.0 if here.pull_C is None else self.C.violation(here.pull_C)
+        of_Q = 0.0 if self.anchor is None else self.Q.violation(here.pull_Q)
+        return math.hypot(of_C, of_Q)
 
     def update(self, here: Iterate, growth: float) -> tuple[Iterate, float]:
         """Move the multipliers. Return the point evaluated anew, and the weights' growth."""

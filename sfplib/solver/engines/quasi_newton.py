@@ -26,26 +26,28 @@ MOST_PAIRS, MOST_PAIR_ENTRIES = 20, 200_000
 OFFER_NEAREST_EVERY = 20
 #: Images found by linearity drift, so they are computed afresh every so many steps.
 REFRESH_EVERY = 100
-#: The multipliers move once the gradient is this small beside the distance from the constraints.
-INNER = 0.1
-#: A weight grows by this when its constraint has not gained as much, up to `MOST_GROWTH` in all.
+#: The multipliers move once the gradient is this small beside the constraint violation.
+INNER_TOLERANCE = 0.1
+#: A penalty weight grows by this factor, up to `MOST_GROWTH`, if its violation has fallen by less.
 GROWTH, MOST_GROWTH = 4.0, 1e4
-#: On a first attempt, aim this far inside Q: the iterates then enter it after finitely many steps.
+#: On a first attempt, aim this far inside a box or an ℓ1 ball, to enter it in finitely many steps.
 INWARD = 0.2
-#: That fails if Q has little room to spare, so it ends at a stall, or after this many steps.
+#: That fails if few points map that far inside Q, so it ends at a stall, or after this many steps.
 INWARD_STEPS = 200
-#: For a nearest point the penalties start this much stronger than the pull of the anchor.
+#: For a nearest point the penalties start at this multiple of the weight of ½‖x − u‖².
 FIRST_WEIGHT_NEAREST = 3.0
-#: A pair whose cosine is below this shows no curvature that rounding has not swamped.
-FLAT = 1e-14
+#: A pair whose cosine is below this fails the curvature condition, to within rounding.
+LEAST_COSINE = 1e-14
 #: The work of the two-loop recursion, for each entry of each pair.
 PAIR_WORK = 4
 
 
 class _Pair(NamedTuple):
+    """A step s, the change y of the gradient, and ⟨s, y⟩."""
+
     step: Array
     change: Array
-    bend: float
+    curvature: float
 
 
 def quasi_newton(task: Task) -> Offers:
@@ -85,28 +87,30 @@ def _descend(
         g, change = f.gradient(here), g
         change -= g
         d *= -t  # both are the negatives of the usual pair, which comes to the same
-        bend = dot(d, change)
-        if bend > FLAT * norm(d) * norm(change):
-            pairs.append(_Pair(d, change, bend))
+        curvature = dot(d, change)
+        if curvature > LEAST_COSINE * norm(d) * norm(change):
+            pairs.append(_Pair(d, change, curvature))
         else:
             pairs.clear()
 
-        apart = f.apart(here)
-        settled = apart > 0 and dot(g, scale * g) < INNER**2 * grown * apart**2
+        violation = f.apart(here)
+        inner_solved = (
+            violation > 0 and dot(g, scale * g) < INNER_TOLERANCE**2 * grown * violation**2
+        )
         if nearest:
-            if settled or k % OFFER_NEAREST_EVERY == 0:
+            if inner_solved or k % OFFER_NEAREST_EVERY == 0:
                 yield Offer(f.in_C(here), here.pull_Q)
         else:
             miss = norm(Q.excess(here.Ax))
-            if k % OFFER_EVERY == 0 or miss + apart <= task.target:
-                stalled = proofs.is_due(math.hypot(apart, norm(here.pull_Q)))
+            if k % OFFER_EVERY == 0 or miss + violation <= task.target:
+                stalled = proofs.is_due(math.hypot(violation, norm(here.pull_Q)))
                 proof = Q.excess(here.Ax) if Q.is_round else here.pull_Q
                 yield Offer(f.in_C(here), proof if stalled and not inward else None)
                 if stalled and inward:
                     break
         if k % REFRESH_EVERY == 0:
             here = here._replace(Ax=f.A.forward(here.x))
-        if settled:
+        if inner_solved:
             before = here
             here, growth = f.update(here, GROWTH if grown < MOST_GROWTH else 1.0)
             grown *= growth
@@ -120,15 +124,15 @@ def _descend(
 def _direction(g: Array, pairs: deque[_Pair], scale: Array | float) -> Array:
     """The two-loop recursion, from a multiple of diag(`scale`)."""
     d, weights = -g, []
-    for step, change, bend in reversed(pairs):
-        weights.append(dot(step, d) / bend)
+    for step, change, curvature in reversed(pairs):
+        weights.append(dot(step, d) / curvature)
         d -= weights[-1] * change
     if not pairs:
         d *= scale
     elif isinstance(scale, float):
-        d *= pairs[-1].bend / norm(pairs[-1].change) ** 2
+        d *= pairs[-1].curvature / norm(pairs[-1].change) ** 2
     else:
-        d *= scale * (pairs[-1].bend / dot(pairs[-1].change, scale * pairs[-1].change))
-    for (step, change, bend), weight in zip(pairs, reversed(weights), strict=True):
-        d += (weight - dot(change, d) / bend) * step
+        d *= scale * (pairs[-1].curvature / dot(pairs[-1].change, scale * pairs[-1].change))
+    for (step, change, curvature), weight in zip(pairs, reversed(weights), strict=True):
+        d += (weight - dot(change, d) / curvature) * step
     return d

@@ -11,7 +11,7 @@ OFFER_EVERY = 5
 
 
 class Progress:
-    """Detects a stall. A residual is a gain if it is below `share` of the residual at the last gain.
+    """Detects a stall. A gain is a residual below `share` of the residual at the last gain.
 
     Attributes
     ----------

@@ -62,10 +62,10 @@ class LocalSolvers:
         self.conflict: tuple[TolerantSearch, Measured] | None = None
 
     def convex(
-        self, sets: Sets, point: Measured, finer: float = 1.0, compromise: bool = True
+        self, sets: Sets, point: Measured, rtol_factor: float = 1.0, compromise: bool = True
     ) -> Run:
-        """Run the default solver on convex `sets`, with `rtol` multiplied by `finer`."""
-        tolerance = self._between(sets, finer)
+        """Run the default solver on convex `sets`, with `rtol` multiplied by `rtol_factor`."""
+        tolerance = self._between(sets, rtol_factor)
         point, progress = tolerance.measure(point.x, point.Ax), Progress(OFFER_GAIN)
         self.conflict = None
         with closing(TolerantSearch(tolerance, point, None, compromise)) as search:
@@ -80,26 +80,26 @@ class LocalSolvers:
                 progress.note(residual(tolerance.problem, point))
                 self.note(point)
                 yield
-                undecided = finer == 1 and not self.conflict
+                undecided = rtol_factor == 1 and not self.conflict
                 if progress.idle >= (IDLE_OFFERS_UNDECIDED if undecided else IDLE_OFFERS):
                     break
         self.work += SETUP_WORK + search.work
         return Outcome(point, search.verdict(point))
 
     def reflect(
-        self, sets: Sets, x: Array, pull: float, finer: float = 1.0, enough: float = 0.0
+        self, sets: Sets, x: Array, x_weight: float, rtol_factor: float = 1.0, enough: float = 0.0
     ) -> Run:
         """Run the Douglas–Rachford method on any `sets`.
 
         It ends when it succeeds, stops gaining, or has brought the residual below `enough`.
         """
-        tolerance, progress = self._between(sets, finer), Progress(REFLECTION_GAIN)
+        tolerance, progress = self._between(sets, rtol_factor), Progress(REFLECTION_GAIN)
         oracle = tolerance.oracle
         s = Structure(oracle, not np.iscomplexobj(x), tolerance.units)
         best, least = tolerance.measure(self.best.x, self.best.Ax), math.inf
         self.name = "Reflections"
         with survived(self.name):
-            for z in islice(reflections(s, x, pull), 0, None, TEST_EVERY):
+            for z in islice(reflections(s, x, x_weight), 0, None, TEST_EVERY):
                 point = tolerance.measure(z, oracle.A.forward(z))
                 self.work += TEST_EVERY * s.gradient_work
                 if tolerance.accepts(point):
@@ -127,6 +127,6 @@ class LocalSolvers:
 
         self.best = min(self.best, tolerance.measure(point.x, point.Ax), key=rank)
 
-    def _between(self, sets: Sets, finer: float) -> Tolerance:
+    def _between(self, sets: Sets, rtol_factor: float) -> Tolerance:
         given = self._tolerance
-        return replace(given, oracle=given.oracle.with_sets(*sets), rtol=finer * given.rtol)
+        return replace(given, oracle=given.oracle.with_sets(*sets), rtol=rtol_factor * given.rtol)

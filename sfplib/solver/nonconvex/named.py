@@ -16,7 +16,7 @@ from .checks import forgiven, in_true_sets, residual, shortfall
 #: the residual. A method that converges as slowly as 1/√n leaves 0.71.
 NO_GAIN, LEAST_IDLE = 0.999, 200
 #: It is also stuck after this many updates that move x by no more than rounding.
-STILL = 20
+MOST_STATIONARY = 20
 
 STUCK = "The method is stuck, perhaps at a local minimum: its residuals have stopped falling."
 
@@ -25,17 +25,17 @@ class WatchedSearch(MethodSearch):
     """`MethodSearch`, with each solution checked against the true sets."""
 
     def updates(self) -> Iterator[Update]:
-        progress, still, x = Progress(NO_GAIN), 0, self.start.x
+        progress, stationary, x = Progress(NO_GAIN), 0, self.start.x
         for n, (point, details) in enumerate(super().updates(), 1):
             point = replace(point, feasible=self._solves(point))
             yield point, details
             if point.feasible:  # the method aims at one solution in particular, and goes on
-                progress, still = Progress(NO_GAIN), 0
+                progress, stationary = Progress(NO_GAIN), 0
                 continue
             progress.note(residual(self.oracle.problem, point))
-            still = still + 1 if norm(point.x - x) <= SUM_ERROR * norm(x) else 0
+            stationary = stationary + 1 if norm(point.x - x) <= SUM_ERROR * norm(x) else 0
             x = point.x
-            if still >= STILL or progress.idle >= max(LEAST_IDLE, n / 2):
+            if stationary >= MOST_STATIONARY or progress.idle >= max(LEAST_IDLE, n / 2):
                 raise Halt(STUCK)
 
     def _solves(self, point: Measured) -> bool:

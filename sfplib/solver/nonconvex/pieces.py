@@ -41,7 +41,7 @@ class Pieces:
         """A new piece near `point`, which is the compromise on the piece `last` if there is one.
 
         The nearest piece exempts the entries that are worst. If that has been tried, each entry is
-        pushed outwards by a multiple of its multiplier, until one that holds the compromise back
+        pushed outwards by a multiple of its multiplier, until one that has a large multiplier
         takes the place of one that gains little from being exempt.
         """
         problem = self._oracle.problem

@@ -26,11 +26,11 @@ Graph: TypeAlias = Callable[[Array, Array], tuple[Array, Array]]
 CG_ACCURACY, CG_STEPS = 0.03, 30
 
 
-def reflections(s: Structure, x: Array, pull: float) -> Iterator[Array]:
+def reflections(s: Structure, x: Array, x_weight: float) -> Iterator[Array]:
     """Yield a point of C at each step, until the iterates overflow.
 
-    The norm makes A's rows alike, and its columns too if C is `unit_free`. In it, `pull` weighs a
-    move of x against the typical move of Ax that it causes.
+    The norm makes A's rows alike, and its columns too if C is `unit_free`. In it, `x_weight` weighs
+    a move of x against the typical move of Ax that it causes.
     """
     C, Q, A = s.problem.set_C, s.problem.set_Q, s.oracle.A
     weights, units = s.row_weights * math.sqrt(s.columns / s.rows), np.ones(s.columns)
@@ -38,7 +38,9 @@ def reflections(s: Structure, x: Array, pull: float) -> Iterator[Array]:
         units = column_norms(s.problem.A, A.adjoint, weights)
         units[units == 0] = 1
     factorised = s.matrix and s.order <= LARGEST
-    on_graph = (_by_factors if factorised else _by_products)(s, weights / math.sqrt(pull), units)
+    on_graph = (_by_factors if factorised else _by_products)(
+        s, weights / math.sqrt(x_weight), units
+    )
     u, y = units * x, A.forward(x)
     while math.isfinite(norm(u) + norm(y)):
         in_C, in_Q = _project(C, u), _project(Q, y)

@@ -31,10 +31,10 @@ from .pieces import Pieces, Sets, piece_at
 Stage: TypeAlias = Generator[None, None, None]
 
 #: The run is stuck after this many attempts, or after the second once it has done this much work.
-ATTEMPTS, EFFORT = 30, 2 * SECOND
-#: The attempts take turns with these values of `pull`, and these distances from the best point, as
-#: multiples of the problem's length. The counts have no common factor, so every pair occurs.
-PULLS, DISTANCES = (0.01, 0.1, 1.0), (1.0, 0.3, 3.0, 30.0, 1.0, 1e3, 1e5)
+ATTEMPTS, MOST_WORK = 30, 2 * SECOND
+#: The attempts take turns with these values of `x_weight`, and these distances from the best point,
+#: as multiples of the problem's length. The counts are coprime, so every pair occurs.
+X_WEIGHTS, DISTANCES = (0.01, 0.1, 1.0), (1.0, 0.3, 3.0, 30.0, 1.0, 1e3, 1e5)
 #: It is also stuck once it has come back to its least residual as often as there are distances,
 #: each time to within this share.
 RETURNS, SAME = len(DISTANCES), 1e-3
@@ -47,7 +47,7 @@ FIRST_IDLE_PIECES, IDLE_PIECES, PIECE_GAIN = 10, 4, 0.95
 #: drifts far out and so stays exempt, which makes an early choice hard to undo.
 FIRST_SHARES = (0.0, 0.5)
 #: For each try at a margin inside the levels: the factor on `rtol`, and then that on the margin of
-#: the rows that had no room for it. A margin near rounding would leave a problem too close to call.
+#: the rows that had no room for it. A margin near rounding would leave feasibility undecidable.
 MARGIN_TRIES = ((1.0, 1e-3), (1e-3, 0.0), (1e-6, 0.0), (1e-6, 0.0))
 
 STUCK = "The search is stuck, perhaps at a local minimum: x is the best point of several attempts."
@@ -121,21 +121,23 @@ class NonconvexSearch(Search):
         shares = () if self.start.x.any() else FIRST_SHARES
         if not (self._has_pieces and self._sets.C.convex):
             enough = HANDOVER * math.hypot(*self.tolerance.scales_Q) if self._has_pieces else 0.0
-            outcome = yield from self._local.reflect(self._sets, point.x, PULLS[0], enough=enough)
-            yield from self._settle(outcome)
+            outcome = yield from self._local.reflect(
+                self._sets, point.x, X_WEIGHTS[0], enough=enough
+            )
+            yield from self._accept_or_tighten(outcome)
             point, shares = outcome.point, ()
-        yield from self._walk(point, shares, FIRST_IDLE_PIECES)
+        yield from self._search_pieces(point, shares, FIRST_IDLE_PIECES)
 
         rng, returns, problem = np.random.default_rng(0), 0, self.oracle.problem
         for attempt in range(1, ATTEMPTS):
-            if self._answer or returns == RETURNS or (attempt > 1 and self._local.work > EFFORT):
+            if self._answer or returns == RETURNS or (attempt > 1 and self._local.work > MOST_WORK):
                 return
             least = checks.residual(problem, self._local.best)
-            x, pull = self._restart(attempt, rng), PULLS[attempt % len(PULLS)]
-            outcome = yield from self._local.reflect(self._sets, x, pull)
+            x, x_weight = self._restart(attempt, rng), X_WEIGHTS[attempt % len(X_WEIGHTS)]
+            outcome = yield from self._local.reflect(self._sets, x, x_weight)
             returns += math.isclose(checks.residual(problem, outcome.point), least, rel_tol=SAME)
-            yield from self._settle(outcome)
-            yield from self._walk(outcome.point, (), IDLE_PIECES)
+            yield from self._accept_or_tighten(outcome)
+            yield from self._search_pieces(outcome.point, (), IDLE_PIECES)
 
     def _restart(self, attempt: int, rng: np.random.Generator) -> Array:
         """A random point around the best one."""
@@ -143,7 +145,7 @@ class NonconvexSearch(Search):
         move = rng.standard_normal(x.view(float).size).view(x.dtype)
         return np.asarray(x + distance * max(norm(x), self.tolerance.scale_C) / norm(move) * move)
 
-    def _walk(self, point: Measured, shares: tuple[float, ...], patience: int) -> Stage:
+    def _search_pieces(self, point: Measured, shares: tuple[float, ...], patience: int) -> Stage:
         """Go from piece to piece, even to a worse one, until `patience` of them bring no gain."""
         piece, next_share, self._piece_gains.idle = None, iter(shares), 0
         while self._has_pieces and self._piece_gains.idle < patience and not self._answer:
@@ -152,32 +154,32 @@ class NonconvexSearch(Search):
             outcome = yield from self._local.convex(piece, point)
             point = outcome.point
             self._piece_gains.note(checks.residual(self.oracle.problem, point))
-            yield from self._settle(outcome)
+            yield from self._accept_or_tighten(outcome)
 
-    def _settle(self, outcome: Outcome) -> Stage:
+    def _accept_or_tighten(self, outcome: Outcome) -> Stage:
         """Accept a local solver's solution. If a count might fail, seek one with a margin."""
         if not outcome.finding.solved or self._accept(outcome):
             return
         (C, Q), point = self._sets, outcome.point
         if checks.counts_are_safe(self.tolerance, point):
-            return  # it failed on a level set, which no margin mends
+            return  # it failed on a level set, where a margin cannot help
         yield
         margin = 2 * checks.permitted(self.tolerance, point)
-        for finer, narrower in MARGIN_TRIES:
+        for rtol_factor, margin_factor in MARGIN_TRIES:
             inner = Sets(C, part_by_part(Q, margin, lambda part, v: part.drawn_in(v)))
             if self._has_pieces:
-                run = self._local.convex(piece_at(inner, point.x, point.Ax), point, finer)
+                run = self._local.convex(piece_at(inner, point.x, point.Ax), point, rtol_factor)
             else:
-                run = self._local.reflect(inner, point.x, PULLS[0], finer)
+                run = self._local.reflect(inner, point.x, X_WEIGHTS[0], rtol_factor)
             outcome = yield from run
             if outcome.finding.solved and self._accept(outcome):
                 return
             if not outcome.finding.solved:
                 proof = outcome.finding.certificate
-                margin[proof.rows if proof else slice(None)] *= narrower
+                margin[proof.rows if proof else slice(None)] *= margin_factor
 
     def _accept(self, outcome: Outcome) -> bool:
-        """Make a solution the answer if the true sets bear it out. Return whether it is final."""
+        """Make a solution the answer if it lies in the true sets. Return whether it is final."""
         tolerance = self.tolerance
         point, remark = tolerance.measure(outcome.point.x, outcome.point.Ax), outcome.finding.remark
         if checks.miscounts(tolerance, point):  # entries of x that should be zero may hold noise
