@@ -134,8 +134,12 @@ class Lagrangian:
             return t, new
         self.Q.region, self._ball = self._ball.shrunk(BALL_MARGIN), None
         here = self.at(here.x, here.Ax)
-        slope = self._slope(here, d, Ad)
-        return self._regula_falsi(here, d, Ad, slope, accuracy) if slope < 0 else (0.0, here)
+        slope, slope_Q = self._slope(here, d, Ad), dot(here.pull_Q, Ad)
+        if not (slope < 0 and slope_Q < 0):
+            return 0.0, here
+        # Q's penalty is flat inside the ball, so start from Polyak's step, which ends outside it.
+        t = min(t, self.size(here) ** 2 / -slope_Q)
+        return self._regula_falsi(here, d, Ad, slope, accuracy, t)
 
     def _slope(self, here: Iterate, d: Array, Ad: Array) -> float:
         """The derivative along `d`, whose image is `Ad`."""
@@ -145,10 +149,10 @@ class Lagrangian:
         return slope
 
     def _regula_falsi(
-        self, here: Iterate, d: Array, Ad: Array, slope: float, accuracy: float
+        self, here: Iterate, d: Array, Ad: Array, slope: float, accuracy: float, t: float = 1.0
     ) -> tuple[float, Iterate]:
         """Find the zero of the slope, which is monotone in t and costs no further product."""
-        t, low, high = 1.0, (0.0, slope), None
+        low, high = (0.0, slope), None
         new: Iterate | None
         for trial in range(MOST_TRIALS):
             new = None  # three long vectors, freed before the next three are made
