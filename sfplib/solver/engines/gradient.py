@@ -14,37 +14,53 @@ import numpy as np
 from ...base.arrays import Array, dot, norm
 from ...problem import Oracle, Problem
 from ..task import Offer, Offers, Task, Work
-from .stall import OFFER_EVERY, Stall
+from .stall import OFFER_EVERY, ProofSchedule
 
 #: Iterates x, each with its weighted residual Ax − P_Q(Ax).
 Points: TypeAlias = Iterator[tuple[Array, Array]]
 
-#: A failed trial raises the curvature by between these factors; a good step lowers it by `RELAX`.
-LEAST_RAISE, MOST_RAISE, RELAX = 1.5, 10, 0.9
+#: Backtracking multiplies the estimate of the Lipschitz constant by between the first two factors.
+#: An accepted step multiplies it by the third, so that steps can lengthen again.
+LEAST_INCREASE, MOST_INCREASE, DECREASE = 1.5, 10, 0.9
+#: Backtracking ends at a move this short beside x, where its test would compare rounding errors.
+SHORTEST_MOVE = 1e-15
 #: A matrix with more entries than this is first solved on the columns most likely to matter.
 WORTH_SELECTING = 100_000
 #: A round on those columns ends when three steps leave more than this share of the residual.
 ROUND_GAIN = 0.8
 #: If a whole round leaves more than this share, the next uses `WIDEN` times as many columns.
 POOR_ROUND, WIDEN = 0.85, 1.3
+#: The ℓ1 ball binds if Polyak's step ends outside it by this share of the new point's norm.
+BINDING = 0.1
 
 
 def accelerated_gradient(task: Task) -> Offers:
     """Offer a point every few steps, for ever."""
-    s, stall, x = task.structure, Stall(), task.x
+    s, proofs, x = task.structure, ProofSchedule(), task.x
     weights = s.row_weights**2 if task.balanced else 1.0
     few_columns = s.problem.set_C.sparsifies and not (task.balanced or s.matrix_free)
-    if few_columns and s.entries > WORTH_SELECTING:
+    if few_columns and s.entries > WORTH_SELECTING and _expects_sparsity(task):
         for x, r in _on_few_columns(task.oracle, task.x, task.target):
-            yield Offer(x, r if stall.shows(norm(r)) else None)
+            yield Offer(x, r if proofs.is_due(norm(r)) else None)
             yield Work(OFFER_EVERY * s.gradient_work)
     points = _descend(task.oracle, x, weights)
     for k, (x, r) in enumerate(points, 1):
         if not math.isfinite(norm(x)):
             return
         if k % OFFER_EVERY == 0 or norm(r / weights) <= task.target:
-            yield Offer(x, r if stall.shows(norm(r)) else None)
+            yield Offer(x, r if proofs.is_due(norm(r)) else None)
         yield Work(s.gradient_work)
+
+
+def _expects_sparsity(task: Task) -> bool:
+    """Whether the ℓ1 ball binds. If it does not, a sparse solution would be a poor image."""
+    if task.aim == "compromise":
+        return True
+    A, problem = task.oracle.A, task.oracle.problem
+    r = problem.set_Q.excess(A @ task.x)
+    g = A.adjoint(r)
+    polyak = task.x - dot(r, r) / (dot(g, g) or 1.0) * g
+    return norm(problem.set_C.excess(polyak)) > BINDING * norm(polyak)
 
 
 def _descend(oracle: Oracle, x: Array, weights: Array | float) -> Points:
@@ -52,35 +68,37 @@ def _descend(oracle: Oracle, x: Array, weights: Array | float) -> Points:
     A, problem = oracle.A, oracle.problem
     Ax = A.forward(x)
     (on_C, cut_C), (on_Q, cut_Q) = problem.set_C.model(x), problem.set_Q.model(Ax)
-    curvature = problem.gain**2 if isinstance(weights, float) else problem.shape[0] / x.size
+    lipschitz = problem.gain**2 if isinstance(weights, float) else problem.shape[0] / x.size
     w, Aw, t = x, Ax, 1.0
     while True:
         r = weights * (Aw - on_Q(Aw))
         g = A.adjoint(r)
         while True:
-            new = on_C(w - g / curvature)
+            new = on_C(w - g / lipschitz)
             image = A.forward(new)
             nearest = on_Q(image)
             residual = weights * (image - nearest)
             # This bounds 2(f(new) − f(w) − ⟨g, new − w⟩), and does not subtract values of f.
             move, change = norm(new - w), image - Aw
-            bend = min(dot(change, weights * change), 2 * dot(residual - r, change))
-            if not bend > curvature * move**2 or move <= 1e-15 * norm(new):
+            bregman = min(dot(change, weights * change), 2 * dot(residual - r, change))
+            if not bregman > lipschitz * move**2 or move <= SHORTEST_MOVE * norm(new):
                 break
-            curvature = min(max(LEAST_RAISE * curvature, bend / move**2), MOST_RAISE * curvature)
+            lipschitz = min(
+                max(LEAST_INCREASE * lipschitz, bregman / move**2), MOST_INCREASE * lipschitz
+            )
         yield new, residual
         cut_C(new)
         cut_Q(nearest)
         # Momentum would amplify the errors of a polyhedron that fits C badly.
-        loose = not problem.set_C.exact and norm(new - on_C(new)) > norm(new - x) / 2
-        if loose or dot(w - new, new - x) > 0:
+        poor_model = not problem.set_C.exact and norm(new - on_C(new)) > norm(new - x) / 2
+        if poor_model or dot(w - new, new - x) > 0:
             t = 1.0
         t, before = (1 + math.sqrt(1 + 4 * t * t)) / 2, t
         theta = (before - 1) / t
         w, Aw = new + theta * (new - x), image + theta * (image - Ax)
         x, Ax = new, image
-        if bend > 0:
-            curvature *= RELAX
+        if bregman > 0:
+            lipschitz *= DECREASE
 
 
 def _on_few_columns(oracle: Oracle, x: Array, target: float) -> Points:
