@@ -21,6 +21,8 @@ _MOVES = [
     (".methods.fast", ".solver", "blocks default"),
     (".methods.fast", ".solver.judging", "farkas"),
     (".problem", ".verdict", "tolerance"),
+    (".sets", ".sets.implicit", "cuts fixed_points level_set user_set"),
+    (".sets", ".sets.nonconvex", "at_most counted sparse"),
     (".solver", ".solver.judging", "farkas judge"),
     (".solver", ".verdict", "misses"),
     (".solver.judging", ".verdict", "misses"),

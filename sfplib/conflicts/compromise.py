@@ -7,6 +7,8 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..problem import Problem
+from ..problem.scaling import row_terms
+from ..sets.abilities import HasRadius
 from ..result import Result
 
 #: A move is rounded up to this many digits, so that the bound as printed is wide enough.
@@ -33,16 +35,15 @@ def moves(problem: Problem, result: Result) -> list[Move]:
     if result.status in ("solved", "diverged"):
         return []
     x = result.x
-    terms = abs(problem.A) @ np.abs(x)
+    terms = row_terms(problem.A, x)
     found = _moves(problem, "Q", problem.A @ x, terms) + _moves(problem, "C", x, np.abs(x))
     return sorted(found, key=lambda move: -abs(move.by))
 
 
 def _moves(problem: Problem, which: str, point: Array, terms: Array) -> list[Move]:
     region = problem.set_C if which == "C" else problem.set_Q
-    radii = region.radius_for(point)
-    if radii is not None:
-        radius, needed = radii
+    if isinstance(region, HasRadius):
+        radius, needed = region.radius, region.least_radius(point)
         if needed - radius <= NEGLIGIBLE_MISS * radius:
             return []
         return [_move(which, None, which, "radius", radius, needed)]

@@ -10,8 +10,9 @@ from ..base.arrays import Array, dot, norm
 from ..base.deadline import OutOfTime
 from ..base.rounding import DOUBLE
 from ..problem import Problem
+from ..sets.abilities import HasRadius
 from ..result import Status
-from ..sets import Box, ConvexSet
+from ..sets import Box, ClosedSet
 from .compromise import DIGITS
 from .proofs import Proved, Prover
 from .report import Conflict, Limit
@@ -112,6 +113,7 @@ class _Mover:
         """How fast a proof's margin falls as the bound rises; 0 if moving outwards leaves it."""
         limit = self._limit
         if limit.index is None:
+            assert isinstance(self._region, HasRadius)
             _, at_1 = self._region.with_radius(1).support(weights, weights, 1)
             _, at_0 = self._region.with_radius(0).support(weights, weights, 1)
             return dot(weights, at_1 - at_0)
@@ -124,7 +126,8 @@ class _Mover:
     def _moved(self, by: Decimal) -> Prover:
         limit, problem = self._limit, self._prover.problem
         if limit.index is None:
-            region: ConvexSet = self._region.with_radius(self._to(by))
+            assert isinstance(self._region, HasRadius)
+            region: ClosedSet = self._region.with_radius(self._to(by))
         else:
             bounds = self._region.bounds(self._size)
             assert bounds is not None

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..base.arrays import Array
-from ..certificate import Certificate, assumptions, reach
+from ..base.reasons import word
+from ..sets.abilities import HasRadius
+from ..certificate import Certificate, assumptions, short_radius
 from ..problem import Problem
-from ..sets import ConvexSet
+from ..sets import ClosedSet
 from ..text import in_full
 from .proofs import Proved
 from .subset import Member, Relaxed, Subset, Which, is_box, parts
@@ -76,11 +78,11 @@ def report(
     rows, columns = np.flatnonzero(subset.rows), np.flatnonzero(subset.columns)
     limits, certificate = _limits(problem, subset, members, proof), proof.certificate
     lines = [f"{lead(len(limits), minimal=not caveat)}:", *(f"  {limit}" for limit in limits)]
-    notes = [caveat, *reach(certificate, certificate.x)]
+    notes = [caveat, word(short_radius(certificate, certificate.x))]
     if any(limit.index is not None and not _is_labelled(problem, limit) for limit in limits):
         notes.append("Rows and columns without labels count from 0.")
     if assumptions(problem):
-        notes += assumptions(Relaxed(problem, subset).problem)
+        notes.append(word(assumptions(Relaxed(problem, subset).problem)))
     message = "\n".join([*lines, " ".join(filter(None, notes))]).strip()
     constraints = problem.names.list_constraints(rows)
     return Conflict(rows, columns, constraints, not caveat, certificate, message, limits)
@@ -127,13 +129,13 @@ def _limits(problem: Problem, subset: Subset, members: list[Member], proof: Prov
     return limits
 
 
-def _whole(problem: Problem, factor: Member, part: ConvexSet, name: str, kept: int) -> Limit:
+def _whole(problem: Problem, factor: Member, part: ClosedSet, name: str, kept: int) -> Limit:
     size = factor.stop - factor.start
     if is_box(problem, part):
         entries = "rows" if factor.set == "Q" else "columns"
         return Limit(factor.set, None, f"{name}, on {kept:,} of its {size:,} {entries} as one")
-    if radii := part.radius_for(np.zeros(size)):
-        return Limit(factor.set, None, name, "radius", radii[0])
+    if isinstance(part, HasRadius):
+        return Limit(factor.set, None, name, "radius", part.radius)
     return Limit(factor.set, None, f"{name}, as a whole")
 
 

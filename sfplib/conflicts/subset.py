@@ -9,7 +9,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from ..base.arrays import Array
 from ..problem import Problem
-from ..sets import Box, ConvexSet, Everything, Product
+from ..sets import Box, ClosedSet, Everything, Product
 
 Which: TypeAlias = Literal["C", "Q"]
 
@@ -77,14 +77,14 @@ class Subset:
         return fewer
 
 
-def parts(problem: Problem, which: Which) -> dict[Member, ConvexSet]:
+def parts(problem: Problem, which: Which) -> dict[Member, ClosedSet]:
     """The factors of C or Q: one for each named constraint, or side of an equality."""
     region = problem.set_Q if which == "Q" else problem.set_C
     size = problem.shape[0 if which == "Q" else 1]
     return {Member(which, *piece.indices(size)[:2]): part for piece, part in region.parts()}
 
 
-def is_box(problem: Problem, part: ConvexSet) -> bool:
+def is_box(problem: Problem, part: ClosedSet) -> bool:
     """Whether each entry has bounds that can be dropped by themselves. A complex entry has none."""
     return problem.complex_part is None and part.bounds(part.dimension or 1) is not None
 
@@ -118,7 +118,7 @@ class Relaxed:
             self.problem = Problem(A, C, Q, epsilon=whole.epsilon)
 
 
-def _restricted(factors: dict[Member, ConvexSet], subset: Subset, present: Array) -> ConvexSet:
+def _restricted(factors: dict[Member, ClosedSet], subset: Subset, present: Array) -> ClosedSet:
     """The product of the factors, on the entries that are `present`, with the limits kept."""
     sets, sizes = [], []
     for member, part in factors.items():

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..base.arrays import Array, as_count
 from ..problem import Problem
-from ..sets import ConvexSet, L1Ball, LevelSet, Point
+from ..sets import ClosedSet, L1Ball, LevelSet, Point
 
 
 def small_lasso(radius: float = 10.0, exact: bool = False) -> Problem:
@@ -36,6 +36,6 @@ def sparse_signal(columns: int = 512, nonzeros: int = 10, seed: int = 0) -> Arra
     return rng.permutation(np.append(rng.uniform(-2, 2, nonzeros), zeros))
 
 
-def _l1_ball(radius: float, exact: bool) -> ConvexSet:
+def _l1_ball(radius: float, exact: bool) -> ClosedSet:
     ball = L1Ball(radius)
     return ball if exact else LevelSet(lambda x: np.abs(x).sum() - ball.radius, np.sign)

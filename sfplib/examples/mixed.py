@@ -16,7 +16,7 @@ from numpy.linalg import norm
 
 from ..base.arrays import Array, as_count
 from ..problem import Problem
-from ..sets import Ball, Box, ConvexSet, L1Ball, LevelSet
+from ..sets import Ball, Box, ClosedSet, L1Ball, LevelSet
 
 SHAPES = (60, 120), (200, 80)
 MATRICES = "gaussian", "uniform", "spread 1e3", "spread 1e6", "scaled"
@@ -83,7 +83,7 @@ def mixed(
     rows, columns = (as_count(size, "shape", least=2) for size in shape)
     A, b, radius, least = _edge(rows, columns, matrix, "ball" if C == "level set" else C, Q, seed)
     width = least * (1 + FEASIBILITY_MARGIN if feasible else 1 - FEASIBILITY_MARGIN)
-    sets: dict[str, ConvexSet] = {
+    sets: dict[str, ClosedSet] = {
         "box": Box(-radius, radius),
         "ball": Ball(0, radius),
         "l1": L1Ball(radius),

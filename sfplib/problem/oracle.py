@@ -168,7 +168,7 @@ class Oracle:
         bound = self.problem.frobenius or 1.0
         return bound * FROBENIUS_MARGIN if isinstance(self.problem.A, LinearOperator) else bound
 
-    @cached_property
+    @property
     def gain(self) -> float:
         """The root mean square of the norms of A's columns."""
         return self.problem.gain

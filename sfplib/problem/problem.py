@@ -221,16 +221,12 @@ class Problem:
         """`residuals`, for a point whose image is known."""
         return norm(self.set_C.excess(x)), norm(self.set_Q.excess(Ax))
 
-    def combined(self, residual_C: float, residual_Q: float) -> float:
-        """Both residuals as one length in the space of Q."""
-        return residual_Q + self.gain * residual_C
-
     @cached_property
     def frobenius(self) -> float:
         """The Frobenius norm of A; an estimate if A is matrix-free."""
         return self._whole.frobenius
 
-    @property
+    @cached_property
     def gain(self) -> float:
         """The root mean square of A's column norms: how much A stretches a typical vector."""
         return float(self.frobenius / self.shape[1] ** 0.5) or 1.0

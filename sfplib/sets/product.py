@@ -108,13 +108,10 @@ class Product(ClosedSet):
 
 
 def part_by_part(
-    region: ClosedSet, v: Array, change: Callable[[ClosedSet, Array], ClosedSet | None]
+    region: ClosedSet, v: Array, change: Callable[[ClosedSet, Array], ClosedSet]
 ) -> ClosedSet:
-    """`region`, with each part replaced by `change` of it and its entries of `v`.
-
-    None stands for the whole space.
-    """
-    sets = [change(part, v[piece]) or Everything() for piece, part in region.parts()]
+    """`region`, with each part replaced by `change` of it and its entries of `v`."""
+    sets = [change(part, v[piece]) for piece, part in region.parts()]
     if len(sets) == 1:
         return sets[0]
     return Product(sets, [v[piece].size for piece, _ in region.parts()])

@@ -41,6 +41,8 @@ class Measured:
     residual_C: float
     residual_Q: float
     feasible: bool
+    #: Both residuals as one length in the space of Q: residual_Q + gain · residual_C.
+    residual: float
 
 
 class Grade(IntEnum):
@@ -132,7 +134,8 @@ class Tolerance:
         feasible = residual_C <= self.C and residual_Q <= self.Q
         if feasible and len(self.parts) > 1:
             feasible = not self.unmet(Ax)
-        return Measured(x, Ax, residual_C, residual_Q, feasible)
+        residual = residual_Q + problem.gain * residual_C if residual_C else residual_Q
+        return Measured(x, Ax, residual_C, residual_Q, feasible, residual)
 
     def unmet(self, Ax: Array) -> list[tuple[str, float, float]]:
         """The name, residual and tolerance of each part of Q that `Ax` is too far from."""

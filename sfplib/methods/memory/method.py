@@ -6,21 +6,13 @@ from typing import ClassVar
 from numpy.typing import ArrayLike
 
 from ...base.arrays import Array, as_count
+from ...base.reasons import Reason
 from ...problem import Oracle, Settled
 from ...theorems.conditions import ByConstruction
 from ..base import Conditions, Method, Steps, as_anchor
 from .half_spaces import HalfSpaces, Move
 from .path import Path
 from .rounded_cuts import RoundedCuts
-
-RAN_AWAY = (
-    "The iterates ran away, as they do if there is no solution or a set is not convex, and x is "
-    "the one that missed least. Call solve with no method to look further, or for a certificate."
-)
-STANDS_STILL = (
-    "Rounding or overflow hides the direction of any further step. Loosen rtol, or rescale the "
-    "data so that its numbers are nearer to 1."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +55,7 @@ class MemoryCQ(Method):
             object.__setattr__(self, "anchored", True)
 
     def steps(self, problem: Oracle, x: Array, previous: Array) -> Steps:
-        u = None if self.anchor is None else problem.problem.as_point(self.anchor, "anchor")
+        u = None if self.anchor is None else problem.as_point(self.anchor, "anchor")
         x = x if u is None else u
         cuts, known, path = RoundedCuts(problem), HalfSpaces(self.memory), Path(u)
         while True:
@@ -75,10 +67,10 @@ class MemoryCQ(Method):
             move = known.project(x, u, H_Q, H_C)  # on these and on ⟨d, z − x⟩ ≤ 0
             if path.runs_away(x, cuts, move):
                 yield path.best, _details(Move(path.best), path)
-                raise Settled(RAN_AWAY)
+                raise Settled(Reason.RAN_AWAY())
             yield move.x, _details(move, path)
             if move.x is x:
-                raise Settled(STANDS_STILL)
+                raise Settled(Reason.STANDS_STILL())
             x = move.x
 
 

@@ -11,7 +11,7 @@ from ...base.rounding import DOUBLE
 from ...problem import Oracle
 from ...problem.operators import operator_epsilon, products
 from ...problem.scaling import column_norms, row_norms
-from ...sets import ConvexSet
+from ...sets import ClosedSet
 
 #: The error of a product or a projection, as a share of the norm of its terms.
 ERROR = 4 * DOUBLE
@@ -115,7 +115,7 @@ def _cut(
     return Cut(vector / length, length, residual / length * lower_bound, error / length)
 
 
-def _parts_that_round(region: ConvexSet) -> list[tuple[slice, float]]:
+def _parts_that_round(region: ClosedSet) -> list[tuple[slice, float]]:
     """The entries and the size of each part whose projection rounds. That on a box does not."""
     return [(piece, part.length_scale()) for piece, part in region.parts() if not part.entrywise]
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, dot, norm
-from ...sets import ConvexSet
+from ...sets import ClosedSet
 from ..task import Task
 
 #: The line search's most trials, and the most by which one trial may lengthen the step.
@@ -31,7 +31,7 @@ BALL_MARGIN = 0.05
 class Penalty:
     """½ `weight` dist²(v + `shift`, `region`)."""
 
-    def __init__(self, region: ConvexSet, weight: Array | float) -> None:
+    def __init__(self, region: ClosedSet, weight: Array | float) -> None:
         self.region, self.weight = region, weight
         self.shift: Array | None = None
         #: How far v was from the set when the multiplier last moved.
@@ -84,7 +84,7 @@ class Lagrangian:
     """
 
     def __init__(
-        self, task: Task, Q: ConvexSet, by_column: bool, ball: ConvexSet | None = None
+        self, task: Task, Q: ClosedSet, by_column: bool, ball: ClosedSet | None = None
     ) -> None:
         problem, structure = task.oracle.problem, task.structure
         self.A, self.anchor = task.oracle.A, task.anchor

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, dot, norm
-from ...sets import ConvexSet
+from ...sets import ClosedSet
 from ...sets.product import part_by_part
 from ..task import Offer, Offers, Task, Work
 from .lagrangian import BALL_MARGIN, Lagrangian
@@ -60,12 +60,12 @@ def quasi_newton(task: Task) -> Offers:
     yield from _descend(task, Q.shrunk(1.0) if Q.is_round and task.aim != "nearest" else Q)
 
 
-def _inner(part: ConvexSet) -> ConvexSet:
+def _inner(part: ClosedSet) -> ClosedSet:
     return part.shrunk(BALL_MARGIN if part.is_round else INWARD)
 
 
 def _descend(
-    task: Task, aim: ConvexSet, inward: bool = False
+    task: Task, aim: ClosedSet, inward: bool = False
 ) -> Generator[Offer | Work, None, Array]:
     """Aim at a set in place of Q, and return the last point."""
     Q, nearest = task.oracle.problem.set_Q, task.anchor is not None

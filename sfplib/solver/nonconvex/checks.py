@@ -4,26 +4,33 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ...base.arrays import Array
+from ...base.reasons import Note, Reason
 from ...base.rounding import SUM_ERROR
 from ...problem import Problem
-from ...sets import ConvexSet
+from ...sets import ClosedSet, Counted, LevelSet
 from ...verdict.tolerance import Measured, Tolerance
-
-ADVICE = (
-    "A set is not convex, so this does not rule out a solution. Try another start x0, or relax a "
-    "constraint."
-)
 
 
 class Part(NamedTuple):
     """One set that is not convex, with its entries of a point or of that point's image."""
 
     name: str
-    region: ConvexSet
+    region: ClosedSet
     v: Array
     tolerance: float
     #: Its rows of A, or None if it is a part of C.
     rows: slice | None
+
+    @property
+    def miscount(self) -> str:
+        """The count of entries that the point fails, in a phrase, if it fails one."""
+        return self.region.miscount(self.v) if isinstance(self.region, Counted) else ""
+
+    def is_near(self, room: float) -> bool:
+        """Whether some point of the set itself differs from `v` by at most `room` in each entry."""
+        if isinstance(self.region, LevelSet):
+            return self.region.is_near(self.v, room)
+        return bool(abs(self.region.excess(self.v)).max() <= room)
 
 
 def parts(tolerance: Tolerance, point: Measured) -> Iterator[Part]:
@@ -45,32 +52,33 @@ def in_true_sets(tolerance: Tolerance, point: Measured, by_entry: bool = False) 
     """
     for part in parts(tolerance, point):
         room = part.tolerance
-        if by_entry and part.region.miscount(part.v):
+        if by_entry and part.miscount:
             room = tolerance.atol if part.rows is None else tolerance.room(point)[part.rows].max()
-        if not part.region.is_near(part.v, room):
+        if not part.is_near(room):
             return False
     return True
 
 
-def miscounts(tolerance: Tolerance, point: Measured) -> str:
-    """A sentence that gives each count which the point fails; none if it fails none."""
-    counts = [(part.name, part.region.miscount(part.v)) for part in parts(tolerance, point)]
-    failed = "; ".join(f"{name} has {count}" for name, count in counts if count)
-    return f"By an exact count, {failed}." if failed else ""
+def miscounts(tolerance: Tolerance, point: Measured) -> list[Note]:
+    """A note that gives each count which the point fails, if it fails any."""
+    failed = [f"{part.name} has {part.miscount}" for part in parts(tolerance, point) if part.miscount]
+    return [Reason.MISCOUNT(counts="; ".join(failed))] if failed else []
 
 
-def forgiven(tolerance: Tolerance, point: Measured, limit: str) -> str:
-    """`miscounts`, for a solution whose surplus entries miss by no more than `limit`."""
+def forgiven(tolerance: Tolerance, point: Measured, by_tolerance: bool) -> list[Note]:
+    """`miscounts`, for a solution whose surplus entries miss by the tolerance or by rounding."""
+    why = Reason.SURPLUS_WITHIN_TOLERANCE if by_tolerance else Reason.SURPLUS_WITHIN_ROUNDING
     counts = miscounts(tolerance, point)
-    return f"{counts} The surplus entries miss by no more than {limit}." if counts else ""
+    return [*counts, why()] if counts else []
 
 
 def counts_are_safe(tolerance: Tolerance, point: Measured) -> bool:
     """Whether each count on Ax holds, in whatever order the caller sums the products."""
     error = SUM_ERROR * tolerance.terms(point)
     return not any(
-        part.rows and part.region.drawn_in(error[part.rows]).miscount(part.v)
+        part.region.drawn_in(error[part.rows]).miscount(part.v)
         for part in parts(tolerance, point)
+        if part.rows and isinstance(part.region, Counted)
     )
 
 
@@ -82,15 +90,10 @@ def permitted(tolerance: Tolerance, point: Measured) -> Array:
     return most
 
 
-def shortfall(tolerance: Tolerance, point: Measured) -> str:
+def shortfall(tolerance: Tolerance, point: Measured) -> list[Note]:
     """What the residuals leave unsaid about a point that is not a solution, and what to try."""
-    reason = miscounts(tolerance, point)
+    notes = miscounts(tolerance, point)
     near = tolerance.measure(point.x, point.Ax).feasible
-    if near and not reason and not in_true_sets(tolerance, point):
-        reason = "x is near a level set's half-space, but no point of the set itself was found."
-    return f"{reason} {ADVICE}".strip()
-
-
-def residual(problem: Problem, point: Measured) -> float:
-    """Both residuals as one length in the space of Q."""
-    return point.residual_Q + problem.gain * point.residual_C
+    if near and not notes and not in_true_sets(tolerance, point):
+        notes = [Reason.ONLY_NEAR_HALF_SPACE()]
+    return [*notes, Reason.NOT_CONVEX()]

@@ -18,7 +18,6 @@ from ..engines.stall import Progress
 from ..failures import survived
 from ..structure import Structure
 from ..tolerant import TolerantSearch
-from .checks import residual
 from .pieces import Sets
 from .reflections import reflections
 
@@ -77,7 +76,7 @@ class LocalSolvers:
                     break
                 self.name = search.name
                 self.conflict = (search, point) if search.proof else None
-                progress.note(residual(tolerance.problem, point))
+                progress.note(point.residual)
                 self.note(point)
                 yield
                 undecided = rtol_factor == 1 and not self.conflict
@@ -104,7 +103,7 @@ class LocalSolvers:
                 self.work += TEST_EVERY * s.gradient_work
                 if tolerance.accepts(point):
                     return Outcome(point, Finding(solved=True))
-                miss = residual(oracle.problem, point)
+                miss = point.residual
                 if miss < least:
                     best, least = point, miss
                     self.note(point)
@@ -115,7 +114,7 @@ class LocalSolvers:
                 if progress.idle >= IDLE_TESTS:
                     break
         if tolerance.in_C(best) and tolerance.grade(best) >= Grade.PLAUSIBLE:
-            return Outcome(best, Finding(solved=True, remark=not_ruled_out(oracle.problem, best)))
+            return Outcome(best, Finding(solved=True, notes=not_ruled_out(oracle.problem, best)))
         return Outcome(best, Finding(solved=False))
 
     def note(self, point: Measured) -> None:
@@ -123,7 +122,7 @@ class LocalSolvers:
         tolerance = self._tolerance
 
         def rank(point: Measured) -> tuple[bool, float]:
-            return point.residual_C > tolerance.C, residual(tolerance.problem, point)
+            return point.residual_C > tolerance.C, point.residual
 
         self.best = min(self.best, tolerance.measure(point.x, point.Ax), key=rank)
 

@@ -4,21 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...base.arrays import norm
+from ...base.reasons import Reason
 from ...base.rounding import SUM_ERROR
 from ...problem import Halt
 from ...search import MethodSearch, Update
 from ...verdict.status import Finding
 from ...verdict.tolerance import Measured
 from ..engines.stall import Progress
-from .checks import forgiven, in_true_sets, residual, shortfall
+from .checks import forgiven, in_true_sets, shortfall
 
 #: A run is stuck if the latter half of it, and at least `LEAST_IDLE` updates, left this share of
 #: the residual. A method that converges as slowly as 1/√n leaves 0.71.
 NO_GAIN, LEAST_IDLE = 0.999, 200
 #: It is also stuck after this many updates that move x by no more than rounding.
 MOST_STATIONARY = 20
-
-STUCK = "The method is stuck, perhaps at a local minimum: its residuals have stopped falling."
 
 
 class WatchedSearch(MethodSearch):
@@ -32,11 +31,11 @@ class WatchedSearch(MethodSearch):
             if point.feasible:  # the method aims at one solution in particular, and goes on
                 progress, stationary = Progress(NO_GAIN), 0
                 continue
-            progress.note(residual(self.oracle.problem, point))
+            progress.note(point.residual)
             stationary = stationary + 1 if norm(point.x - x) <= SUM_ERROR * norm(x) else 0
             x = point.x
             if stationary >= MOST_STATIONARY or progress.idle >= max(LEAST_IDLE, n / 2):
-                raise Halt(STUCK)
+                raise Halt(Reason.METHOD_STUCK())
 
     def _solves(self, point: Measured) -> bool:
         return point.feasible and in_true_sets(self.tolerance, point)
@@ -46,5 +45,5 @@ class WatchedSearch(MethodSearch):
 
     def verdict(self, point: Measured, stopped: bool = False) -> Finding:
         if not self._solves(point):
-            return Finding(solved=False, remark=shortfall(self.tolerance, point))
-        return Finding(solved=True, remark=forgiven(self.tolerance, point, "the tolerance"))
+            return Finding(solved=False, notes=shortfall(self.tolerance, point))
+        return Finding(solved=True, notes=forgiven(self.tolerance, point, by_tolerance=True))

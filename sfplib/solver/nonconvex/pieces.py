@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.arrays import Array
 from ...problem import Oracle
-from ...sets import ConvexSet
+from ...sets import ClosedSet, Counted, Everything
 from ...sets.product import part_by_part
 from ...verdict.tolerance import Measured
 
@@ -19,16 +19,29 @@ SHIFTS = np.append(0.0, 1.3 ** np.arange(60))
 class Sets(NamedTuple):
     """A set for x and one for Ax, which a local solver gets in place of the problem's own."""
 
-    C: ConvexSet
-    Q: ConvexSet
+    C: ClosedSet
+    Q: ClosedSet
 
 
 def piece_at(sets: Sets, x: Array, y: Array, share: float = 1.0) -> Sets:
     """The convex piece of `sets` that is nearest to `x` and `y`, with `share` of the exemptions."""
-    return Sets(
-        part_by_part(sets.C, x, lambda part, v: part.piece(v, share)),
-        part_by_part(sets.Q, y, lambda part, v: part.piece(v, share)),
-    )
+
+    def piece(part: ClosedSet, v: Array) -> ClosedSet:
+        return part.piece(v, share) if isinstance(part, Counted) else hull(part, v)
+
+    return Sets(part_by_part(sets.C, x, piece), part_by_part(sets.Q, y, piece))
+
+
+def hull(part: ClosedSet, v: Array) -> ClosedSet:
+    """A convex set around `part`, for vectors like `v`. If none is known, the whole space."""
+    if isinstance(part, Counted):
+        return part.hull(v.size)
+    return part if part.convex else Everything()
+
+
+def drawn_in(part: ClosedSet, margin: Array) -> ClosedSet:
+    """`part`, with any level at which it counts entries moved inwards by `margin`."""
+    return part.drawn_in(margin) if isinstance(part, Counted) else part
 
 
 class Pieces:

@@ -13,7 +13,8 @@ import numpy as np
 
 from ...base.arrays import Array, dot, norm
 from ...problem.scaling import column_norms
-from ...sets import ConvexSet
+from ...sets import ClosedSet
+from ...sets import Sparse
 from ..blocks import compact, one_thread, ridge, scaled
 from ..engines.lagrangian import STEPS_TO_LEVEL
 from ..structure import LARGEST, Structure
@@ -29,12 +30,12 @@ CG_ACCURACY, CG_STEPS = 0.03, 30
 def reflections(s: Structure, x: Array, x_weight: float) -> Iterator[Array]:
     """Yield a point of C at each step, until the iterates overflow.
 
-    The norm makes A's rows alike, and its columns too if C is `unit_free`. In it, `x_weight` weighs
+    The norm makes A's rows alike, and its columns too if C is `Sparse`. In it, `x_weight` weighs
     a move of x against the typical move of Ax that it causes.
     """
     C, Q, A = s.problem.set_C, s.problem.set_Q, s.oracle.A
     weights, units = s.row_weights * math.sqrt(s.columns / s.rows), np.ones(s.columns)
-    if C.unit_free:
+    if isinstance(C, Sparse):  # it stays the same when its entries are scaled
         units = column_norms(s.problem.A, A.adjoint, weights)
         units[units == 0] = 1
     factorised = s.matrix and s.order <= LARGEST
@@ -49,7 +50,7 @@ def reflections(s: Structure, x: Array, x_weight: float) -> Iterator[Array]:
         u, y = u + z - in_C, y + image - in_Q
 
 
-def _project(region: ConvexSet, v: Array) -> Array:
+def _project(region: ClosedSet, v: Array) -> Array:
     """The projection; for a level set, the end of a few steps to its half-spaces."""
     for _ in range(1 if region.exact else STEPS_TO_LEVEL):
         v, before = region.project_at(v), v

@@ -16,8 +16,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ...base.arrays import Array, norm
+from ...base.reasons import Reason
 from ...problem import Halt
 from ...search import Search, Update
+from ...sets import Counted
 from ...sets.product import part_by_part
 from ...verdict.status import Finding
 from ...verdict.tolerance import Measured, Tolerance
@@ -25,7 +27,7 @@ from ..engines.stall import Progress
 from ..task import SECOND
 from . import checks
 from .local import LocalSolvers, Outcome
-from .pieces import Pieces, Sets, piece_at
+from .pieces import Pieces, Sets, drawn_in, hull, piece_at
 
 #: A stage pauses after each update.
 Stage: TypeAlias = Generator[None, None, None]
@@ -50,12 +52,6 @@ FIRST_SHARES = (0.0, 0.5)
 #: the rows that had no room for it. A margin near rounding would leave feasibility undecidable.
 MARGIN_TRIES = ((1.0, 1e-3), (1e-3, 0.0), (1e-6, 0.0), (1e-6, 0.0))
 
-STUCK = "The search is stuck, perhaps at a local minimum: x is the best point of several attempts."
-ON_HULLS = (
-    "The proof holds for convex sets around those that are not convex. There may be a better "
-    "compromise than x."
-)
-
 
 class NonconvexSearch(Search):
     """Find a solution, or a proof that the hulls have none, or say that the search is stuck."""
@@ -67,7 +63,7 @@ class NonconvexSearch(Search):
         oracle = tolerance.oracle
         self._sets = Sets(oracle.problem.set_C, oracle.problem.set_Q)
         self._local = LocalSolvers(tolerance, start)
-        self._has_pieces = all(part.region.piece(part.v) for part in checks.parts(tolerance, start))
+        self._has_pieces = all(isinstance(part.region, Counted) for part in checks.parts(tolerance, start))
         self._pieces, self._piece_gains = Pieces(oracle), Progress(PIECE_GAIN)
         self._stages = self._run(compromise)
         self._done = start.residual_C == start.residual_Q == 0
@@ -81,7 +77,7 @@ class NonconvexSearch(Search):
             point = self._answer.point if self._answer else self._local.best
             conflict = self._local.conflict if self._on_hulls else None
             yield point, {"method": self.name, "certificate": conflict and conflict[0].proof}
-        raise Halt(STUCK)
+        raise Halt(Reason.SEARCH_STUCK())
 
     def finished(self, point: Measured) -> bool:
         return self._done
@@ -95,17 +91,14 @@ class NonconvexSearch(Search):
         if self._on_hulls and self._local.conflict:
             search, last = self._local.conflict
             if (found := search.verdict(last)).certificate:
-                return replace(found, remark=f"{ON_HULLS} {found.remark}".strip())
+                return replace(found, notes=[Reason.ON_HULLS(), *found.notes])
         if point.feasible and checks.in_true_sets(self.tolerance, point, by_entry=True):
-            return Finding(stopped, remark=checks.miscounts(self.tolerance, point))
-        return Finding(False, remark=checks.shortfall(self.tolerance, point))
+            return Finding(stopped, notes=checks.miscounts(self.tolerance, point))
+        return Finding(False, notes=checks.shortfall(self.tolerance, point))
 
     def _run(self, compromise: bool) -> Stage:
         (C, Q), start = self._sets, self.start
-        hulls = Sets(
-            part_by_part(C, start.x, lambda part, v: part.hull(v.size)),
-            part_by_part(Q, start.Ax, lambda part, v: part.hull(v.size)),
-        )
+        hulls = Sets(part_by_part(C, start.x, hull), part_by_part(Q, start.Ax, hull))
         point, found = yield from self._local.convex(hulls, start, compromise=compromise)
         if found.certificate:
             self._local.note(self._measure(C.project_at(point.x)))
@@ -128,14 +121,14 @@ class NonconvexSearch(Search):
             point, shares = outcome.point, ()
         yield from self._search_pieces(point, shares, FIRST_IDLE_PIECES)
 
-        rng, returns, problem = np.random.default_rng(0), 0, self.oracle.problem
+        rng, returns = np.random.default_rng(0), 0
         for attempt in range(1, ATTEMPTS):
             if self._answer or returns == RETURNS or (attempt > 1 and self._local.work > MOST_WORK):
                 return
-            least = checks.residual(problem, self._local.best)
+            least = self._local.best.residual
             x, x_weight = self._restart(attempt, rng), X_WEIGHTS[attempt % len(X_WEIGHTS)]
             outcome = yield from self._local.reflect(self._sets, x, x_weight)
-            returns += math.isclose(checks.residual(problem, outcome.point), least, rel_tol=SAME)
+            returns += math.isclose(outcome.point.residual, least, rel_tol=SAME)
             yield from self._accept_or_tighten(outcome)
             yield from self._search_pieces(outcome.point, (), IDLE_PIECES)
 
@@ -153,7 +146,7 @@ class NonconvexSearch(Search):
                 return
             outcome = yield from self._local.convex(piece, point)
             point = outcome.point
-            self._piece_gains.note(checks.residual(self.oracle.problem, point))
+            self._piece_gains.note(point.residual)
             yield from self._accept_or_tighten(outcome)
 
     def _accept_or_tighten(self, outcome: Outcome) -> Stage:
@@ -166,7 +159,7 @@ class NonconvexSearch(Search):
         yield
         margin = 2 * checks.permitted(self.tolerance, point)
         for rtol_factor, margin_factor in MARGIN_TRIES:
-            inner = Sets(C, part_by_part(Q, margin, lambda part, v: part.drawn_in(v)))
+            inner = Sets(C, part_by_part(Q, margin, drawn_in))
             if self._has_pieces:
                 run = self._local.convex(piece_at(inner, point.x, point.Ax), point, rtol_factor)
             else:
@@ -181,18 +174,16 @@ class NonconvexSearch(Search):
     def _accept(self, outcome: Outcome) -> bool:
         """Make a solution the answer if it lies in the true sets. Return whether it is final."""
         tolerance = self.tolerance
-        point, remark = tolerance.measure(outcome.point.x, outcome.point.Ax), outcome.finding.remark
+        point, notes = tolerance.measure(outcome.point.x, outcome.point.Ax), outcome.finding.notes
         if checks.miscounts(tolerance, point):  # entries of x that should be zero may hold noise
             x = np.where(np.abs(point.x) > tolerance.C, point.x, 0)
             cleaned = self._measure(self._sets.C.project_at(x))
             if not checks.miscounts(tolerance, cleaned) and tolerance.accepts(cleaned):
-                point, remark = cleaned, ""
+                point, notes = cleaned, []
         if not checks.in_true_sets(tolerance, point, by_entry=True):
             return False
-        forgiven = checks.forgiven(
-            tolerance, point, "the tolerance" if tolerance.asked else "rounding"
-        )
-        self._answer = Outcome(point, Finding(True, remark=f"{remark} {forgiven}".strip()))
+        notes = [*notes, *checks.forgiven(tolerance, point, by_tolerance=tolerance.asked)]
+        self._answer = Outcome(point, Finding(True, notes=notes))
         return checks.counts_are_safe(tolerance, point)
 
     def _measure(self, x: Array) -> Measured:
