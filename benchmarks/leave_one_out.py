@@ -24,9 +24,11 @@ import numpy as np
 from numpy.linalg import norm
 
 import sfplib as sfp
+from sfplib.book import calibration
 from sfplib.examples import phantom, tomography
 from sfplib.examples.mixed import family
 from sfplib.solver import default
+from sfplib.solver.task import Offer
 
 from . import catalogue, families, nonconvex
 from .ours import ours
@@ -47,6 +49,8 @@ LOOP = 1000
 DOSE_LIMITS = 25, 21, 17
 #: The sides, in pixels, of the scans with a bound on their total variation.
 SCAN_SIZES = 32, 64, 128
+#: The tomography chapter's settings, and its margin of 10% between a tighter and a looser one.
+TOOTH_SIZE, TOOTH_ANGLES, TOOTH_MARGINS = 128, 18, (0.02, 0.1, 0.5)
 
 
 class Trial(NamedTuple):
@@ -83,13 +87,16 @@ def _on_goals(limit):
     return Trial(run)
 
 
-def _on_total_variation(size):
+def _on_phantom(size):
     """A scan with 1% of noise, and the bounds that the true image meets exactly."""
     A, image, _ = families.inverse.parallel_beam(size, 20)
     D, noise = tomography.differences(size), np.random.default_rng(0).normal(size=A.shape[0])
     radius, variation = 0.01 * norm(A @ image), norm(D @ image, 1)
     b = A @ image + radius * noise / norm(noise)
+    return _on_total_variation(A, b, radius, D, variation)
 
+
+def _on_total_variation(A, b, radius, D, variation):
     def run():
         constraints = {"data": (A, sfp.Ball(b, radius)), "edges": (D, sfp.L1Ball(variation))}
         x = sfp.solve(sfp.Problem.from_constraints(constraints, sfp.Box(0))).x.clip(min=0)
@@ -99,12 +106,26 @@ def _on_total_variation(size):
     return Trial(run)
 
 
+def _on_tooth(margins):
+    """The tomography chapter's scan, with a bound each margin above the least total variation."""
+    used, _ = tomography.tooth(TOOTH_SIZE).split(TOOTH_ANGLES)
+    A, b = tomography.projector(TOOTH_SIZE, used.angles), used.sinogram.ravel()
+    fit = calibration.best_fit(A, b)
+    radius = norm(used.noise) + norm(A @ fit - b)
+    D = tomography.differences(TOOTH_SIZE) * sfp.Problem(A, sfp.Box(0), sfp.Point(b)).norm / 8**0.5
+    least = norm(D @ calibration.flattest(A, b, radius, D, inside=fit), 1)
+    for margin in margins:
+        trial = _on_total_variation(A, b, radius, D, (1 + margin) * least)
+        yield f"Total variation, tooth, margin {margin:.0%}", trial
+
+
 def trials(options):
     """Each problem's name and its trial, built in turn."""
     for name, build in catalogue.TINY.items():
         yield f"{name}, {LOOP:,} times", _on_case(build(), LOOP)
     for size in SCAN_SIZES:
-        yield f"Total variation, {size} × {size}", _on_total_variation(size)
+        yield f"Total variation, {size} × {size}", _on_phantom(size)
+    yield from _on_tooth(TOOTH_MARGINS)
     for member in family(catalogue.MIXED_SEED):
         yield str(member), _on_case(mixed_member(member), level_set=member.C == "level set")
     cases = catalogue.EXAMPLES | catalogue.LARGE | catalogue.HARD
@@ -130,7 +151,7 @@ def measure(run, cap, without=None):
     def watched(row):
         def engine(task):
             for item in row.engine(task):
-                if isinstance(item, default.Offer):
+                if isinstance(item, Offer):
                     offering.add(row.name)
                 yield item
 
@@ -153,14 +174,16 @@ def threshold(seconds):
 
 
 def effect(whole, without):
-    """What leaving an engine out did to a right run: "lost", "slower" or "none"."""
+    """What leaving an engine out did to a right run: "lost", "slower", "worse" or "none"."""
     if without["outcome"] == "stopped":
         return "slower"
     farther = without.get("distance", 0) > (1 + NEARNESS) * whole.get("distance", math.inf)
     worse = without.get("miss", 0) > (1 + WORSE) * whole.get("miss", math.inf)
-    if not is_right(without) or farther or worse:
+    if not is_right(without) or farther:
         return "lost"
-    return "slower" if without["seconds"] > threshold(whole["seconds"]) else "none"
+    if without["seconds"] > threshold(whole["seconds"]):
+        return "slower"
+    return "worse" if worse else "none"
 
 
 def record(trial):

@@ -15,17 +15,14 @@ from ..base.arrays import Array
 from ..base.deadline import check_time
 from ..problem.counted import Meter
 from ..problem.operators import Operator
+from . import costs
 from .engines.outside.adapter import in_thread
 from .structure import FULL_ENOUGH, LARGEST, Structure
 
 #: BLAS beats a sparse product on a block with this few entries in all, however few are stored.
 SMALL_ENOUGH = 40_000
 #: Raising the diagonal by this share keeps rounding from making a Gram matrix indefinite.
-NUDGE = 1e-14
-#: The work of one multiplication in a product of dense matrices, and in one of sparse matrices.
-DENSE_WORK, SPARSE_WORK = 0.07, 14
-#: The fixed work of scaling and multiplying sparse matrices.
-SPARSE_CALLS = 8e5
+DIAGONAL_SHIFT = 1e-14
 #: More work than this, a third of a second, is done in pieces, so that the deadline is seen.
 LONG_WORK = 3e8
 #: `least_norm` leaves singular values below about this alone. So the residual of a badly
@@ -79,7 +76,7 @@ def serial(steps: Iterator[Any]) -> Iterator[Any]:
 
 
 def compact(block: Operator) -> Operator:
-    """`block` as an array if it is small or full enough for BLAS to win, else as it is."""
+    """`block` as an array if it is small or full enough for BLAS to be faster, else as it is."""
     if isinstance(block, np.ndarray) or np.prod(block.shape) > max(
         FULL_ENOUGH * block.nnz, SMALL_ENOUGH
     ):
@@ -101,11 +98,11 @@ def ridge_work(rows: int, columns: int, entries: float) -> float:
     short, long = sorted((rows, columns))
     sparse = rows * columns > max(FULL_ENOUGH * entries, SMALL_ENOUGH)
     gram = (
-        SPARSE_WORK * entries**2 / long + SPARSE_CALLS
+        costs.SPARSE_ALGEBRA(multiplications=entries**2 / long)
         if sparse
-        else DENSE_WORK * short**2 * long / 2
+        else costs.DENSE_ALGEBRA(multiplications=short**2 * long / 2)
     )
-    return gram + 3 * short**2 + DENSE_WORK * short**3 / 6
+    return gram + 3 * short**2 + costs.DENSE_ALGEBRA(multiplications=short**3 / 6)
 
 
 def ridge(
@@ -121,7 +118,7 @@ def ridge(
     long = M if tall else M.T
     pieces = int(ridge_work(M.shape[0], M.shape[1], M.size) / LONG_WORK) + 1
     gram = _gram(long) if pieces == 1 else _gram_in_pieces(long, pieces)
-    gram.flat[:: order + 1] = gram.diagonal() * (1 + NUDGE) + 1
+    gram.flat[:: order + 1] = gram.diagonal() * (1 + DIAGONAL_SHIFT) + 1
     factor = cho_factor(gram.T, lower=True, overwrite_a=True, check_finite=False)
     meter.charge(M.size**2 / max(M.shape) / 2 + order**3 / 6)
 

@@ -1,4 +1,4 @@
-"""One run of the default solver on one problem: the engines race, and the judge hears them."""
+"""One run of the default solver: the engines race, and the judge tests their offers."""
 
 import math
 from collections.abc import Iterator
@@ -12,6 +12,7 @@ from ..base.arrays import Array
 from ..problem import Oracle
 from ..verdict import remarks
 from ..verdict.tolerance import Grade, Measured, Tolerance
+from . import costs
 from .engines.stall import OFFER_EVERY
 from .explicit import explicit, worth_making_explicit
 from .judging.judge import Judge, Phase
@@ -21,14 +22,10 @@ from .structure import Structure
 from .table import TABLE, Row
 from .task import Aim, Offer, Offers, Task, Work
 
-#: A start more than this many scales away is drawn in, as its rounding would swamp the tolerance.
+#: A start more than this many scales away is shrunk, as its rounding would exceed the tolerance.
 FAR_START = 1e4
-#: The judge's work on an offer, and on each product that it makes for it, besides the product.
-OFFER_WORK, PRODUCT_OVERHEAD = 5e4, 3e4
-#: The work of one multiplication in its factorisations, some of which are dense.
-POLISHING_WORK = 0.2
-#: The most offers in a closer look. HiGHS mostly ends it with the first.
-CLOSER_OFFERS = 100
+#: The most offers on the subproblem around the worst misses. HiGHS mostly needs only one.
+LOCAL_OFFERS = 100
 
 
 class DefaultSearch:
@@ -46,7 +43,7 @@ class DefaultSearch:
         self.judge = Judge(self.structure, tolerance, start, compromise, self.strict)
         self._runners: list[Runner] = []
         self._entered: set[tuple[str, Aim]] = set()
-        self._consulted: set[tuple[Structure, Aim]] = set()
+        self._considered: set[tuple[Structure, Aim]] = set()
         self._x = start.x
 
     @property
@@ -71,7 +68,7 @@ class DefaultSearch:
 
     @property
     def answer(self) -> Measured | None:
-        """The point to return if a conflict turns out to be forgiven."""
+        """The point to return if the tolerance turns out to absorb a conflict."""
         return self.judge.best
 
     def remark(self, solved: bool) -> str:
@@ -110,9 +107,9 @@ class DefaultSearch:
             if runner.ended:
                 self._runners.remove(runner)
             if offer is not None:
-                work += self._hear(runner, offer)
-            self.judge.note(work, alone and runner.first_order)
-            self._look_closer()
+                work += self._submit(runner, offer)
+            self.judge.add_work(work, alone and runner.first_order)
+            self._check_locally()
             if offer is not None or self.finished:
                 yield self.point
 
@@ -129,17 +126,17 @@ class DefaultSearch:
         """Enter each engine that takes the problem, once for each aim."""
         s = self.judge.structure
         for aim in aims:
-            if (s, aim) in self._consulted:
+            if (s, aim) in self._considered:
                 continue
             for row in TABLE:
-                if any(aim in runner.aims and runner.standing == 0 for runner in self._runners):
+                if any(aim in runner.aims and runner.virtual_time == 0 for runner in self._runners):
                     return  # no later row could come before that engine
                 if (row.name, aim) not in self._entered and row.takes(s, aim):
-                    goes_on = aim == "decide" and row.goes_on(s)
-                    served: set[Aim] = {aim, "compromise"} if goes_on else {aim}
+                    both = aim == "decide" and row.finds_compromise(s)
+                    served: set[Aim] = {aim, "compromise"} if both else {aim}
                     self._entered |= {(row.name, each) for each in served}
                     self._runners.append(self._runner(row, aim, served))
-            self._consulted.add((s, aim))
+            self._considered.add((s, aim))
 
     def _runner(self, row: Row, aim: Aim, served: set[Aim]) -> Runner:
         s, steps, share = self.judge.structure, self._run(row, aim), self.shares[aim]
@@ -147,39 +144,39 @@ class DefaultSearch:
             return Runner(row.name, steps, served, row.expects(s, aim), share, counted=row.counted)
         runner = Runner(row.name, steps, served, OFFER_EVERY * s.gradient_work, share, True)
         runner.face(rival for rival in self._runners if aim in rival.aims)
-        runner.charge(0, *self.judge.way_to_go(self.point))
+        runner.charge(0, *self.judge.residual_and_goal(self.point))
         return runner
 
     def _run(self, row: Row, aim: Aim) -> Offers:
         """The engine's steps, from the best point at the time when it starts."""
         judge = self.judge
-        x = self._x if row.cold or judge.best is self.start else judge.best.x
+        x = self._x if row.cold_start or judge.best is self.start else judge.best.x
         least = judge.proof.distance if judge.proof else 0.0
         yield from row.engine(Task(judge.structure, aim, x, judge.target, least))
 
     def _copy(self) -> Offers:
         """Turn the operator into a matrix, which lets in the engines that need one."""
-        yield Work(self.structure.order * (self.structure.product_work + PRODUCT_OVERHEAD))
+        yield Work(self.structure.order * (self.structure.product_work + costs.PRODUCT_CALL()))
         tolerance = self.judge.tolerance.on_copy(explicit(self.oracle))
         self.judge.use(Structure(tolerance.oracle, units=tolerance.units), tolerance)
 
-    def _hear(self, runner: Runner, offer: Offer) -> float:
+    def _submit(self, runner: Runner, offer: Offer) -> float:
         """Pass an offer to the judge, and charge the engine for the work that this takes."""
         s = self.judge.structure
         A, self.name = s.oracle.A, runner.name
         count, charged = A.meter.count, A.meter.charged
         point = self._consider(runner, offer)
         other = A.meter.charged - charged
-        work = OFFER_WORK + (A.meter.count - count - other) * (s.product_work + PRODUCT_OVERHEAD)
-        work += other * A.meter.entries * POLISHING_WORK
-        runner.charge(work, *self.judge.way_to_go(point))
+        work = (A.meter.count - count - other) * (s.product_work + costs.PRODUCT_CALL())
+        work += costs.OFFER(multiplications=other * A.meter.entries)
+        runner.charge(work, *self.judge.residual_and_goal(point))
         return work
 
     def _consider(self, runner: Runner, offer: Offer) -> Measured | None:
         return self.judge.consider(offer)
 
-    def _look_closer(self) -> None:
-        """Before a large problem passes as solved, test each row, and the part around misses."""
+    def _check_locally(self) -> None:
+        """Before a large problem passes as solved, test each row, and the rows near misses."""
         judge = self.judge
         if judge.phase is not Phase.SOLVED or judge.grade >= Grade.ALLOWED:
             return
@@ -194,7 +191,7 @@ class DefaultSearch:
         tolerance = Tolerance.of(Oracle(part), x)
         start = tolerance.measure(x, part.A @ x)
         with closing(DefaultSearch(tolerance, start, compromise=False)) as search:
-            for _ in islice(search.points(), CLOSER_OFFERS):
+            for _ in islice(search.points(), LOCAL_OFFERS):
                 pass
         self.oracle.meter.complete = False
         if search.judge.proof:
@@ -203,7 +200,7 @@ class DefaultSearch:
             judge.consider(Offer(None, y))
 
     def _first_point(self, x: Array) -> Array:
-        """The start, drawn in if it is very far, and projected on C."""
+        """The start, shrunk towards 0 if it is very far, and projected on C."""
         problem, start = self.oracle.problem, self.start
         scale = math.hypot(*self.judge.tolerance.scales_Q)
         miss = start.residual_Q + problem.gain * start.residual_C

@@ -1,4 +1,4 @@
-"""The scheduler: it resumes the engine with the lowest *standing*.
+"""The scheduler: it resumes the engine with the lowest *virtual time*.
 
 That is the work which the engine will have done after its next step, but no less than the work
 that it expects to need. So the most promising engine runs alone until it has overrun the next
@@ -13,17 +13,17 @@ from typing import Any, cast
 from .failures import survived
 from .task import Aim, Offer, Offers, Work
 
-#: An engine starts once the others have each done this multiple of its estimate. Above 1, it spares
-#: a leader that is only a little late.
-LEEWAY = 1.5
+#: An engine starts once the others have each done this multiple of its estimate. Above 1, it lets
+#: an engine that is only a little late finish alone.
+START_FACTOR = 1.5
 #: The most engines that factorise at one time. Another starts when one of them ends.
-FIELD = 3
+MOST_FACTORISING = 3
 #: A first-order method gets at least the first share of what each other engine gets, and the second
 #: once they have done `LATE` times the least that any of them expected.
 FIRST_ORDER_SHARE, LATE_SHARE, LATE = 1 / 16, 0.4, 8
 #: Its first offer, which shows its rate and gives the others a start, is due once they expect or
 #: have done this multiple of its work.
-FIRST_LOOK = 5
+FIRST_OFFER = 5
 #: Its rate is measured by the work in which its residual falls by this factor.
 GAIN = 4
 
@@ -42,7 +42,7 @@ class Runner:
         counted: bool = True,
     ) -> None:
         self.name, self.aims, self.first_order, self.counted = name, aims, first_order, counted
-        self.started = self.ended = self._heard = False
+        self.started = self.ended = self._has_offered = False
         self._steps = cast(Generator[Offer | Work, Any, None], steps)
         self._spent = self._next = 0.0
         self._expected, self._share = expected, share
@@ -51,17 +51,17 @@ class Runner:
         self._mark, self._marked_at, self._per_gain, self._gains = math.inf, 0.0, 0.0, math.inf
 
     @property
-    def standing(self) -> float:
+    def virtual_time(self) -> float:
         """How much work the others may do before it is this engine's turn."""
         work = self._spent + self._next
         if not self.first_order:
-            return max(work, LEEWAY * self._expected) / self._share
-        if not self._heard:
-            return FIRST_LOOK * self._expected / self._share
+            return max(work, START_FACTOR * self._expected) / self._share
+        if not self._has_offered:
+            return FIRST_OFFER * self._expected / self._share
         by_rate = work + self._gains * max(self._per_gain, work - self._marked_at, 1)
         overdue = LATE * min((rival._expected for rival in self._rivals), default=0.0)
         late = overdue + max(work - FIRST_ORDER_SHARE * overdue, 0) / LATE_SHARE
-        return min(work / FIRST_ORDER_SHARE, late, LEEWAY * by_rate) / self._share
+        return min(work / FIRST_ORDER_SHARE, late, START_FACTOR * by_rate) / self._share
 
     def advance(self) -> tuple[float, Offer | None]:
         """Take the step that was announced. Return its work, and the offer if it made one."""
@@ -74,7 +74,7 @@ class Runner:
         if isinstance(item, Work):
             self._next, self._expected = item.amount, max(self._expected, item.expected)
             return work, None
-        self._heard = True
+        self._has_offered = True
         return work, item
 
     def face(self, rivals: Iterable["Runner"]) -> None:
@@ -100,6 +100,6 @@ class Runner:
 def next_up(runners: list[Runner], aims: Collection[Aim]) -> tuple[Runner | None, bool]:
     """Whose turn it is among those with any of the `aims`, and whether it is the only one."""
     able = [runner for runner in runners if not runner.aims.isdisjoint(aims)]
-    if sum(runner.started and not runner.first_order for runner in able) >= FIELD:
+    if sum(runner.started and not runner.first_order for runner in able) >= MOST_FACTORISING:
         able = [runner for runner in able if runner.started or runner.first_order]
-    return min(able, key=lambda runner: runner.standing, default=None), len(able) == 1
+    return min(able, key=lambda runner: runner.virtual_time, default=None), len(able) == 1

@@ -13,6 +13,7 @@ from ..problem.dask_array import holds_dask
 from ..problem.scaling import column_norms
 from ..sets import ConvexSet
 from ..verdict.units import Units
+from . import costs
 
 #: The order of the largest dense matrix worth factorising: a fifth of a second, and 50 MB.
 LARGEST = 2500
@@ -22,14 +23,8 @@ FULL_ENOUGH = 10
 FEW_ENTRIES = 2000
 #: A matrix is tall if it has more than twice as many rows as columns, and this many more.
 FEW_ROWS = 200
-#: Up to these sizes a factorisation takes seconds at worst, so every miss is worth looking into.
+#: Up to these sizes a factorisation takes seconds at worst, so the problem is decided to rounding.
 THOROUGH_ENTRIES, THOROUGH_SPARSE_ENTRIES, THOROUGH_ORDER = 1_000_000, 300_000, 15_000
-#: The work in a product for each entry of a dense matrix, and each row and column of an operator.
-DENSE_ENTRY, OPERATOR_LINE = 0.3, 30
-#: Dask takes some milliseconds to schedule a product, however small.
-REMOTE_PRODUCT = 1e7
-#: The work in a first-order step besides its products: fixed, and for each row and column.
-GRADIENT_STEP, GRADIENT_LINE = 1.5e5, 12
 #: A row or column this many times longer than is typical is eliminated last, as AMD would do.
 LONG = 10
 #: Up to this order even a dense factorisation is cheaper than estimating a sparse one.
@@ -41,7 +36,7 @@ UNEVEN = 1e3
 #: A dense factorisation takes a third of the order cubed. Most real models need under 5% of it.
 FILLED = 0.05
 #: HiGHS ignores entries below the first size, and scales by no more than about the second.
-TAME = (1e-9, 1e7)
+WELL_SCALED = (1e-9, 1e7)
 
 
 class Structure:
@@ -50,7 +45,7 @@ class Structure:
     def __init__(self, oracle: Oracle, real: bool = True, units: Units | None = None) -> None:
         self.oracle, self.problem, self.units = oracle, oracle.problem, units or Units(oracle)
         self.rows, self.columns = self.problem.shape
-        self.order = min(self.rows, self.columns)
+        self.order, self.lines = min(self.rows, self.columns), self.rows + self.columns
         self.matrix_free = isinstance(self.problem.A, LinearOperator)
         #: Whether A is on Dask's workers, from where it must not be gathered.
         self.remote = holds_dask(self.problem.A)
@@ -73,18 +68,18 @@ class Structure:
 
     @cached_property
     def product_work(self) -> float:
-        """The work of one product. That of an operator is a guess, which fits an FFT."""
+        """The work of one product."""
         if self.remote:
-            return REMOTE_PRODUCT + DENSE_ENTRY * self.entries
+            return costs.DASK_PRODUCT(self.entries)
         if self.matrix_free:
-            return OPERATOR_LINE * (self.rows + self.columns)
+            return costs.OPERATOR_PRODUCT(lines=self.lines)
         A = self.problem.A
-        return float(A.size * (DENSE_ENTRY if isinstance(A, np.ndarray) else 1))
+        return (costs.DENSE_PRODUCT if isinstance(A, np.ndarray) else costs.SPARSE_PRODUCT)(A.size)
 
     @cached_property
     def gradient_work(self) -> float:
         """The work of one step of a first-order method."""
-        return GRADIENT_STEP + GRADIENT_LINE * (self.rows + self.columns) + 2 * self.product_work
+        return costs.FIRST_ORDER_STEP(lines=self.lines) + 2 * self.product_work
 
     @cached_property
     def thorough(self) -> bool:
@@ -156,7 +151,8 @@ class Structure:
     def tame(self) -> bool:
         """Whether an outside solver's own scaling can cope with the entries of A."""
         sizes = np.abs(self.csr.data)
-        return bool(TAME[0] <= sizes[sizes > 0].min(initial=1) and sizes.max(initial=1) <= TAME[1])
+        least, most = WELL_SCALED
+        return bool(least <= sizes[sizes > 0].min(initial=1) and sizes.max(initial=1) <= most)
 
     def column_sizes(self, row_weights: Array) -> Array:
         """The norms of the weighted columns, as far as C lets its entries be scaled apart."""
@@ -185,13 +181,13 @@ class Structure:
         graph = graph[short][:, short]
         place = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=True))
         first = np.minimum.reduceat(place[graph.indices], graph.indptr[:-1])
-        is_row, costs = np.flatnonzero(short) < m, [dense]
+        is_row, counts = np.flatnonzero(short) < m, [dense]
         for side in (is_row, ~is_row):
             opened = np.bincount(first[side], minlength=place.size)
             closed = np.bincount(place[side], minlength=place.size)
             front = np.cumsum(opened - closed) + np.count_nonzero(~short)
-            costs.append(float(np.sum(front[place[side]] ** 2.0)))
-        return min(costs)
+            counts.append(float(np.sum(front[place[side]] ** 2.0)))
+        return min(counts)
 
 
 def _even_out(sizes: Array, region: ConvexSet) -> Array:

@@ -31,9 +31,9 @@ class Row(NamedTuple):
         Whether the engine can work on this structure and aim.
     expects : callable or None
         The work that it usually needs. A first-order method has none: its rate is measured.
-    goes_on : callable
+    finds_compromise : callable
         Whether its run to decide the problem is also a run for the compromise.
-    cold : bool
+    cold_start : bool
         Whether it ignores the others' points. The simplex method does best from the bounds.
     counted : bool
         Whether its work can be counted in products with A.
@@ -43,8 +43,8 @@ class Row(NamedTuple):
     engine: Engine
     takes: Callable[[Structure, Aim], bool]
     expects: Callable[[Structure, Aim], float] | None = None
-    goes_on: Callable[[Structure], bool] = lambda s: False
-    cold: bool = False
+    finds_compromise: Callable[[Structure], bool] = lambda s: False
+    cold_start: bool = False
     counted: bool = True
 
 
@@ -74,7 +74,7 @@ TABLE = [
         highs.highs,
         takes=lambda s, aim: aim == "decide" and s.boxes is not None,
         expects=highs.usual_work,
-        cold=True,
+        cold_start=True,
         counted=False,
     ),
     Row(
@@ -82,14 +82,14 @@ TABLE = [
         interior_point.interior_point,
         takes=_fits_dense_steps,
         expects=interior_point.usual_work,
-        goes_on=lambda s: True,
+        finds_compromise=lambda s: True,
     ),
     Row(
         "Newton",
         newton.newton,
         takes=_fits_newton,
         expects=newton.usual_work,
-        goes_on=lambda s: not s.uneven,
+        finds_compromise=lambda s: not s.uneven,
     ),
     Row(
         "PIQP",

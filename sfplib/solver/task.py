@@ -35,11 +35,11 @@ class Offer(NamedTuple):
 class Work(NamedTuple):
     """What an engine's next step will cost. It is paused there until its turn comes.
 
-    The unit is one multiplication in a sparse product, which takes about a nanosecond.
+    `costs` has the unit, and the coefficients of each engine's estimate.
     """
 
     amount: float
-    #: The work that the whole run is expected to take, if this is news.
+    #: The work that the whole run is expected to take, if the engine has revised its estimate.
     expected: float = 0.0
 
 

@@ -24,9 +24,9 @@ from sfplib.base import deadline
 from sfplib.base.deadline import Deadline, OutOfTime
 from sfplib.examples.mixed import mixed
 from sfplib.problem import Oracle
-from sfplib.solver import blocks, default
+from sfplib.solver import blocks, costs, default
 from sfplib.solver.engines import frame
-from sfplib.solver.engines.outside import adapter, clarabel, highs, piqp
+from sfplib.solver.engines.outside import adapter, highs, piqp
 from sfplib.solver.task import Work
 
 from .test_default_solver import random_lp
@@ -237,7 +237,7 @@ def test_a_deadline_just_after_a_solution_does_not_pass_off_the_point_before(mon
         if search.finished:
             raise deadline.OutOfTime
 
-    monkeypatch.setattr(default.DefaultSearch, "_look_closer", out_of_time)
+    monkeypatch.setattr(default.DefaultSearch, "_check_locally", out_of_time)
     result = sfp.solve(sfp.Problem([[1, 1]], sfp.Box(0, 1), sfp.Box(1, 2)))
     assert (result.status, result.residual_Q) == ("limit", 1)
 
@@ -352,7 +352,7 @@ def test_a_long_dense_factorisation_sees_the_deadline(monkeypatch):
 
 def test_clarabel_is_not_set_up_if_that_might_pass_the_deadline(only, monkeypatch, caplog):
     only("Clarabel")
-    monkeypatch.setattr(clarabel, "PER_ENTRY", 1e12)
+    monkeypatch.setattr(costs, "CLARABEL_STEP", costs.Cost(per_entry=1e12))
     with caplog.at_level(logging.INFO, "sfplib"):
         assert sfp.solve(INFEASIBLE, time_limit=600).status == "limit"
     assert "might pass the deadline" in caplog.text

@@ -21,7 +21,7 @@ from .frame import LinearFrame, Outcome, refined
 TINY = 4e5
 #: A compromise weighs a move by this share of its image, which makes the answer unique. Each round
 #: then leaves the square of this share of the error.
-PULL, PULL_ROUNDS = 1e-4, 2
+PROXIMAL_WEIGHT, PROXIMAL_ROUNDS = 1e-4, 2
 
 
 def is_tiny(s: Structure, aim: Aim) -> bool:
@@ -40,7 +40,7 @@ def active_set(task: Task) -> Offers:
     def solve() -> Generator[Work, None, Outcome]:
         yield Work(0)
         z, y = _least_distance(G, np.concatenate([frame.Q, frame.C], axis=1))
-        return z, y[:m] if z is None and _has_clear_rank(A[y[:m] != 0]) else None
+        return z, y[:m] if z is None and _has_rank_gap(A[y[:m] != 0]) else None
 
     if task.aim == "decide":
         yield from refined(frame, x, solve)
@@ -52,9 +52,9 @@ def active_set(task: Task) -> Offers:
         if z is not None:
             yield Offer(x + z, y[:m])
         return
-    stretch = 1 / (PULL * task.oracle.problem.gain)
+    stretch = 1 / (PROXIMAL_WEIGHT * task.oracle.problem.gain)
     with_residual = np.concatenate([stretch * G, -np.eye(m + n, m)], axis=1)
-    for _ in range(PULL_ROUNDS):
+    for _ in range(PROXIMAL_ROUNDS):
         z, y = _least_distance(with_residual, bounds - G @ x, task.least)
         if z is None:
             return
@@ -62,8 +62,11 @@ def active_set(task: Task) -> Offers:
     yield Offer(x, y[:m])
 
 
-def _has_clear_rank(rows: Array) -> bool:
-    """Rows that are dependent only by being badly conditioned, as Hilbert's are, prove nothing."""
+def _has_rank_gap(rows: Array) -> bool:
+    """Whether each singular value is either rounding or far above it.
+
+    Rows that seem dependent only because they are ill-conditioned, as Hilbert's do, prove nothing.
+    """
     sizes = np.abs(rows).max(axis=1, keepdims=True)
     values = np.linalg.svd(rows / np.where(sizes > 0, sizes, 1), compute_uv=False)
     return not np.any((values > SUM_ERROR) & (values < RIDGE))

@@ -22,7 +22,7 @@ from ..task import Offer, Offers, Work
 ROUNDS = 4
 #: Passes of the equilibration. Later ones change little that a solver would notice.
 PASSES = 3
-#: An entry below this share of the largest in its row and in its column has no say in the scaling.
+#: An entry below this share of the largest in its row and in its column is ignored in the scaling.
 NEGLIGIBLE = 1e-9
 #: No factor is further from 1 than this power of 2, so that two of them and a bound stay finite.
 WIDEST = 300
@@ -51,8 +51,8 @@ def equilibrate(A: Any, groups: Array | None = None) -> tuple[Any, Array, Array]
     if groups is not None:
         row = groups[row]
     sizes = np.abs(A.data)
-    rivals = np.minimum(_largest(row, sizes, m)[row], _largest(column, sizes, n)[column])
-    counted = sizes > NEGLIGIBLE * rivals
+    beside = np.minimum(_largest(row, sizes, m)[row], _largest(column, sizes, n)[column])
+    counted = sizes > NEGLIGIBLE * beside
     row, column, logs = row[counted], column[counted], np.log2(sizes[counted])
     in_row = np.maximum(np.bincount(row, minlength=m), 1)
     in_column = np.maximum(np.bincount(column, minlength=n), 1)

@@ -2,15 +2,17 @@
 
 It is Mehrotra's predictor–corrector method (SIAM J. Optim. 2, 1992) for
 
-    min ½ pull ‖x − u‖² + ½ softness ‖y‖²   with   Ax − s = softness y,  x in C,  s in Q.
+    min ½ ρ‖x − u‖² + ½ δ‖y‖²   with   Ax − s = δy,  x in C,  s in Q,
 
-A compromise has pull 0 and softness 1; the point nearest u has pull 1 and almost no softness. A row
-of a tall matrix joins only once an iterate violates it, so the other rows cost almost nothing.
+where ρ is the proximal weight and δ is the dual regularisation. A compromise has ρ = 0 and δ = 1,
+and the point nearest u has ρ = 1 and a tiny δ. A row of a tall matrix joins only once an iterate
+violates it, so the other rows cost almost nothing.
 """
 
 import numpy as np
 
 from ...base.arrays import Array, dot, norm
+from .. import costs
 from ..blocks import compact, ridge, ridge_work, scaled, serial
 from ..structure import FEW_ROWS, Structure
 from ..task import Aim, Offer, Offers, Task, Work
@@ -21,8 +23,8 @@ SIGN = np.array([[1.0], [-1.0]])
 TO_BOUNDARY = 0.995
 #: Damping, as a share of each column's curvature, keeps the equations definite where x is free.
 DAMPING = 1e-13
-#: The softness for a nearest point, as a share of the squared norm of a typical row.
-HARD = 1e-14
+#: The δ for a nearest point, as a share of the squared norm of a typical row.
+NEAREST_DELTA = 1e-14
 #: The multipliers are worth offering once the duality gap is below the first share of the
 #: objective. At the second, only rounding is left.
 CLOSE, FINISHED = 1e-7, 1e-24
@@ -43,8 +45,6 @@ BATCH = 20
 MOST_STRIDE = 10
 #: It mostly takes the first number of steps. If it is going to converge, it does within the second.
 USUAL_STEPS, MOST_STEPS = 15, 150
-#: The work of a step, whatever the size.
-STEP_WORK = 2e5
 
 
 def usual_work(s: Structure, aim: Aim) -> float:
@@ -54,8 +54,8 @@ def usual_work(s: Structure, aim: Aim) -> float:
 
 def _step_work(s: Structure, rows: int) -> float:
     entries = s.entries * rows / s.rows
-    passes = 15 * entries + 200 * (rows + s.columns)
-    return STEP_WORK + s.product_work + passes + ridge_work(rows, s.columns, entries)
+    passes = costs.INTERIOR_POINT_STEP(entries, rows + s.columns)
+    return s.product_work + passes + ridge_work(rows, s.columns, entries)
 
 
 def interior_point(task: Task) -> Offers:
@@ -90,25 +90,25 @@ class _Mehrotra:
         assert task.structure.fitting is not None
         self.A, self.matrix, gain = task.oracle.A, task.oracle.problem.A, task.oracle.problem.gain
         (self.C, self.Q), self.n = task.structure.fitting, task.x.size
-        self.pull, self.softness, self.u = 0.0, 1.0, task.x
+        self.rho, self.delta, self.u = 0.0, 1.0, task.x
         if task.anchor is not None:
-            self.pull, self.softness, self.u = 1.0, HARD * gain**2, task.anchor
+            self.rho, self.delta, self.u = 1.0, NEAREST_DELTA * gain**2, task.anchor
         x = self.u.clip(*self.C)
         Ax = self.A.forward(x)
         worst = _excess(Ax, self.Q).max()
         if not worst > 0:
             raise np.linalg.LinAlgError("The start is a solution, and sets no scale.")
         self.rows = np.empty(0, int)
-        self.stride = 1 if self.pull else MOST_STRIDE
+        self.stride = 1 if self.rho else MOST_STRIDE
         first = _joining(Ax, self.Q, self.rows, self.n, self.stride)
         self.B = compact(self.matrix[first])
         self.lengths = np.sqrt((self.B * self.B).sum(0))
-        if first.size < Ax.size and not self.pull:  # a move also disturbs the rows left out
+        if first.size < Ax.size and not self.rho:  # a move also disturbs the rows left out
             sample = self.matrix[:: Ax.size // (SAMPLE_ROWS + first.size) + 1]
             self.lengths += SAMPLE_WEIGHT * np.sqrt((sample * sample).sum(0))
         self.lengths[self.lengths == 0] = gain
         #: The length in Q's space at which the barrier acts is √(mu × spread).
-        self.spread = float(np.mean(self.lengths**2)) if self.pull else 1.0
+        self.spread = float(np.mean(self.lengths**2)) if self.rho else 1.0
         self.mu = worst**2 / self.spread
         room = ROOM_X * worst / np.maximum(self.lengths, SHORTEST_COLUMN * self.lengths.mean())
         self.v, self.gap, self.z = _inside(x, self.C, room, self.mu)
@@ -137,26 +137,26 @@ class _Mehrotra:
         held = np.isfinite(self.bounds) & free
 
         # Eliminating s and z from Newton's equations leaves a ridge regression.
-        stiffness = (z / gap).sum(0)
-        give = np.divide(1, stiffness[n:], out=np.zeros(y.size), where=free[n:])
-        left = (self.softness + give) ** -0.5
-        damping = self.pull or DAMPING * (left**2 @ self.squares) + 1e-30 * self.lengths**2
-        right = free[:n] / np.sqrt(stiffness[:n] + damping)
+        barrier = (z / gap).sum(0)
+        inverse = np.divide(1, barrier[n:], out=np.zeros(y.size), where=free[n:])
+        left = (self.delta + inverse) ** -0.5
+        damping = self.rho or DAMPING * (left**2 @ self.squares) + 1e-30 * self.lengths**2
+        right = free[:n] / np.sqrt(barrier[:n] + damping)
         M = scaled(B, left, right)
         solve = ridge(M, self.A.meter)
 
-        # For a nearest point the softness only steadies the equations, and must leave no miss.
-        primal = self.Ax[self.rows] - v[n:] - (0 if self.pull else y)
-        dual = np.append(B.T @ y + self.pull * (v[:n] - self.u), -y)
+        # For a nearest point δ only regularises the equations, and must leave no miss.
+        primal = self.Ax[self.rows] - v[n:] - (0 if self.rho else y)
+        dual = np.append(B.T @ y + self.rho * (v[:n] - self.u), -y)
         aim = np.zeros_like(z)  # the predictor aims at gap * z = 0, and sets the corrector's aim
         for corrector in (False, True):
             h = (SIGN * aim / gap).sum(0) - dual
-            a, b = right * h[:n], left * (give * h[n:] - primal)
+            a, b = right * h[:n], left * (inverse * h[n:] - primal)
             du, dy = solve(a, b)
             if corrector:  # one round of iterative refinement
                 more = solve(a - du - M.T @ dy, b - M @ du + dy)
                 du, dy = du + more[0], dy + more[1]
-            dv = np.append(right * du, give * (h[n:] + left * dy))
+            dv = np.append(right * du, inverse * (h[n:] + left * dy))
             dgap = SIGN * dv * held
             dz = (aim - z * dgap) / gap - z
             step = TO_BOUNDARY / max(TO_BOUNDARY, (-dgap / gap).max(), (-dz / (z + ~held)).max())

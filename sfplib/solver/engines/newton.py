@@ -11,14 +11,15 @@ import numpy as np
 
 from ...base.arrays import Array, dot
 from ...base.rounding import SUM_ERROR
-from ..blocks import DENSE_WORK, ridge, serial
+from .. import costs
+from ..blocks import ridge, serial
 from ..structure import Structure
 from ..task import Aim, Offer, Offers, Task, Work
 from .lagrangian import Iterate, Lagrangian
 
-#: C starts as a weak pull, so that the first steps may cross its faces and find the right ones.
+#: The penalty on C starts small, so that early steps may cross its faces and find the right ones.
 FIRST_WEIGHT = 1e-3
-#: For a nearest point the penalties start this much stronger than the pull of the anchor.
+#: For a nearest point the penalties start this much larger than the proximal term.
 FIRST_WEIGHT_NEAREST = 1e2
 #: A weight grows by this when its constraint has not gained as much.
 GROWTH = 10
@@ -39,12 +40,10 @@ ONLY_C = 1e-3
 LONG_STEP, SHORT_STEP = 0.5, 0.05
 #: It mostly takes the first number of steps. If it is going to converge, it does within the second.
 USUAL_STEPS, MOST_STEPS = 20, 360
-#: The work of a step, whatever the size, and of a call to a user's function.
-STEP_WORK, CALL = 3e5, 6e3
 
 
 def usual_work(s: Structure, aim: Aim) -> float:
-    """It is slow to find a face among many: between boxes, or if a ball of data leaves C's open."""
+    """It needs many steps to find the active face of C, which a box or a wide matrix demands."""
     C, Q = s.problem.set_C, s.problem.set_Q
     corners = not (C.is_round or C.is_everything)
     slow = s.boxes or (aim == "nearest" and Q.is_round and corners and s.rows < s.columns)
@@ -54,9 +53,13 @@ def usual_work(s: Structure, aim: Aim) -> float:
 def _step_work(s: Structure) -> float:
     """The work of a step in which half of the rows bind."""
     sets = (s.problem.set_C, s.columns), (s.problem.set_Q, s.rows)
-    differences = sum(size * CALL + size**3 / 3 for region, size in sets if not region.has_formula)
-    factorisation = DENSE_WORK * s.columns**2 * (s.rows / 4 + s.columns / 6)
-    return STEP_WORK + factorisation + 5 * s.rows * s.columns + differences
+    differences = sum(
+        costs.DIFFERENTIATION(lines=size, multiplications=size**3 / 3)
+        for region, size in sets
+        if not region.has_formula
+    )
+    factorisation = costs.DENSE_ALGEBRA(multiplications=s.columns**2 * (s.rows / 4 + s.columns / 6))
+    return costs.NEWTON_STEP(s.rows * s.columns) + factorisation + differences
 
 
 def newton(task: Task) -> Offers:

@@ -1,8 +1,8 @@
 """From a dual vector that nearly proves infeasibility to one that does.
 
 A proof needs A*y to vanish, to rounding, in each direction in which C is unbounded. An engine's y
-misses that by its tolerance, so y is corrected by the least share of each entry that removes the
-leak. Shares, and not amounts, keep the signs of y and make the units of the rows irrelevant.
+misses that by its tolerance, so y is corrected by the least relative change that removes this
+dual residual. A relative change keeps the signs of y, and makes the units of the rows irrelevant.
 """
 
 import math
@@ -23,24 +23,29 @@ from ..structure import Structure
 #: Entries below these shares of the largest are dropped, in turn: they may be errors of the engine,
 #: or belong to the proof.
 CUTOFFS = (1e-6, 1e-9, 1e-3, 1e-12, 0.0)
-#: Corrections in a row. Each may open a leak in a column that was tight, or empty a row.
+#: Corrections in a row. Each may leave a residual in another column, or set an entry of y to 0.
 CORRECTIONS = 8
-#: A leak above this share of a typical entry of A*y is too large to be an engine's error.
-LARGEST_LEAK = 1e-2
+#: Give up on y if its dual residual exceeds this share of a typical entry of A*y.
+LARGEST_RESIDUAL = 1e-2
 #: An entry that a correction takes below this share of itself was meant to be zero.
-EMPTIED = 1e-3
+CANCELLED = 1e-3
 #: Where C is bounded on one side only, aim this many roundings past zero: the proof then covers
 #: all of C.
 PAST_ZERO = 10
 
 
-def certify(structure: Structure, x: Array, Ax: Array, y: Array, effort: int) -> Certificate | None:
-    """Seek a certificate close to `y`, with about `effort` products."""
+def certify(
+    structure: Structure, x: Array, Ax: Array, y: Array, effort: int, is_ray: bool
+) -> Certificate | None:
+    """Seek a certificate close to `y`, with about `effort` products.
+
+    With `is_ray`, y came without a point, so x is unlikely to show which bounds of C are active.
+    """
     importance = np.abs(y) / structure.row_weights
     trimmed = (y * (importance > cutoff * importance.max()) for cutoff in CUTOFFS)
     candidates = {np.count_nonzero(z): z for z in trimmed}.values()
     last = structure.oracle.meter.count + effort
-    for trust_x in (True, False) if structure.problem.set_C.entrywise else (True,):
+    for trust_x in (not is_ray, is_ray) if structure.problem.set_C.entrywise else (True,):
         for z in candidates:
             proof = _polish(structure, x, Ax, z, trust_x, last)
             if proof or structure.oracle.meter.count > last:
@@ -51,35 +56,35 @@ def certify(structure: Structure, x: Array, Ax: Array, y: Array, effort: int) ->
 def _polish(
     structure: Structure, x: Array, Ax: Array, y: Array, trust_x: bool, last: int
 ) -> Certificate | None:
-    """Correct `y` until it is a proof, the leak stops shrinking, or the count passes `last`.
+    """Correct `y` until it is a proof, its residual stalls, or the count passes `last`.
 
     At a compromise, A*y is zero wherever x is inside C. With `trust_x` it is held at zero there
-    from the first, and otherwise only where it has leaked.
+    from the first, and otherwise only where it has had a residual.
     """
     oracle, problem = structure.oracle, structure.problem
     A, C, Q = oracle.A, problem.set_C, problem.set_Q
     adjoint, length = partial(_adjoint, oracle), norm(x) + norm(y) / problem.gain
     near, reach = Ax - y, norm(Ax) + norm(y)
-    held, leaks = np.zeros(x.size, bool), [math.inf, math.inf]
+    held, norms = np.zeros(x.size, bool), [math.inf, math.inf]
     for _ in range(CORRECTIONS):
         if A.meter.count > last:
             return None
         y = Q.support(y, near, reach)[0]
         if proof := prove_repeatably(problem, adjoint, x, Ax, y):
             return proof
-        g, doubt = adjoint(y), adjoint_error(adjoint, y)
-        leak = g + C.support(-g, x, length)[0]
-        held |= leak != 0
+        g, error = adjoint(y), adjoint_error(adjoint, y)
+        residual = g + C.support(-g, x, length)[0]
+        held |= residual != 0
         if trust_x:
             ahead = x - g / problem.gain / problem.gain
             inside = C.relax(x)(ahead) == ahead
-            held, leak = held | inside, np.where(inside, g, leak)
+            held, residual = held | inside, np.where(inside, g, residual)
         else:
-            held |= np.abs(g) <= doubt
-        leaks.append(norm(leak))
-        if not 0 < leaks[-1] <= min(LARGEST_LEAK * problem.gain * norm(y), leaks[-3] / 2):
+            held |= np.abs(g) <= error
+        norms.append(norm(residual))
+        if not 0 < norms[-1] <= min(LARGEST_RESIDUAL * problem.gain * norm(y), norms[-3] / 2):
             return None
-        y = _cancel(structure, y, leak, doubt * held, (last - A.meter.count) // 3 + 1)
+        y = _cancel(structure, y, residual, error * held, (last - A.meter.count) // 3 + 1)
     return None
 
 
@@ -93,20 +98,24 @@ def _adjoint(oracle: Oracle, y: Array) -> Array:
     return products(block)[1](y[rows])
 
 
-def _cancel(structure: Structure, y: Array, leak: Array, doubt: Array, steps: int) -> Array:
-    """Change each entry of `y` by the least share that takes `leak` off A*y where `doubt` > 0."""
+def _cancel(structure: Structure, y: Array, residual: Array, error: Array, steps: int) -> Array:
+    """Make the least relative change to `y` that takes `residual` off A*y where `error` > 0."""
     oracle, problem = structure.oracle, structure.problem
     A, C = oracle.A, problem.set_C
     size, share = np.abs(y), np.zeros_like(y)
-    weight = np.divide(1, doubt, out=np.zeros_like(doubt), where=doubt > 0)
+    weight = np.divide(1, error, out=np.zeros_like(error), where=error > 0)
     rows, columns = np.flatnonzero(y), np.flatnonzero(weight)
     if C.entrywise and rows.size > columns.size:
-        leak = leak + PAST_ZERO * sum(C.support(v, v, 1)[0] for v in (doubt, -doubt))
+        residual = residual + PAST_ZERO * sum(C.support(v, v, 1)[0] for v in (error, -error))
     direct = None
     if structure.matrix:
         block, unit = problem.A[rows][:, columns].T, SUM_ERROR  # so that the entries are about 1
         direct = least_norm(
-            structure, block, unit * weight[columns], size[rows], -unit * (weight * leak)[columns]
+            structure,
+            block,
+            unit * weight[columns],
+            size[rows],
+            -unit * (weight * residual)[columns],
         )
     if direct is not None:
         share[rows] = direct
@@ -117,7 +126,9 @@ def _cancel(structure: Structure, y: Array, leak: Array, doubt: Array, steps: in
             rmatvec=lambda v: size * A.forward(weight * v),
             dtype=y.dtype,
         )
-        btol = 0.01 / (norm(weight * leak) or 1)  # to a hundredth of the rounding
-        share = lsqr(M, -weight * leak, atol=1e-14, btol=btol, conlim=1 / RIDGE, iter_lim=steps)[0]
+        btol = 0.01 / (norm(weight * residual) or 1)  # to a hundredth of the rounding
+        share = lsqr(
+            M, -weight * residual, atol=1e-14, btol=btol, conlim=1 / RIDGE, iter_lim=steps
+        )[0]
     new: Array = y + size * share
-    return new * (np.abs(new) > EMPTIED * size)
+    return new * (np.abs(new) > CANCELLED * size)

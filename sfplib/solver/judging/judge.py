@@ -1,4 +1,4 @@
-"""The judge. It keeps a point or a proof after its own arithmetic, never on an engine's word."""
+"""The judge, which tests each offered point and proof by its own arithmetic, and keeps the best."""
 
 import math
 from dataclasses import replace
@@ -25,8 +25,8 @@ SETTLED_INEXACT = 1e-4
 #: The search for a proof may always spend this many products, and half of the engines' work more.
 PROOF_EFFORT = 1000
 #: An x whose terms cancel by this factor is diverging along a near-null direction. A solution may
-#: then lie a little further out, so a proof must reach `WELL_BEYOND` times as far.
-CANCELLATION, WELL_BEYOND = 1e6, 1e3
+#: then lie a little further out, so a proof must reach `RADIUS_FACTOR` times as far.
+CANCELLATION, RADIUS_FACTOR = 1e6, 1e3
 #: Extra multiplications allowed for refining an engine's final dual vector: for a first proof, and
 #: for a sharper one.
 FIRST_PROOF, SHARPER_PROOF = 1e9, 1e7
@@ -50,13 +50,16 @@ class Phase(Enum):
     #: Ended: the best point will do.
     SOLVED = auto()
     #: Ended at the compromise, with a proof that the tolerance might absorb.
-    CLOSE_CALL = auto()
+    MARGINAL_AT_COMPROMISE = auto()
     #: Ended with a proof that survives the tolerance.
     INFEASIBLE = auto()
 
 
 #: The phase that follows once the compromise has been found.
-AFTER_THE_COMPROMISE = {Phase.MARGINAL: Phase.CLOSE_CALL, Phase.COMPROMISING: Phase.INFEASIBLE}
+AFTER_THE_COMPROMISE = {
+    Phase.MARGINAL: Phase.MARGINAL_AT_COMPROMISE,
+    Phase.COMPROMISING: Phase.INFEASIBLE,
+}
 
 
 class Judge:
@@ -92,7 +95,7 @@ class Judge:
         self.proof: Certificate | None = None
         self.phase, self.work = Phase.SEARCHING, 0.0
         #: The work at which the best point will do, if no proof has been found by then.
-        self._due = math.inf
+        self._accept_at = math.inf
         self._steps_alone = 0
         self._last, self._engine_products = np.full(2, math.inf), 0
         self.best, self.grade = start, Grade.OUTSIDE
@@ -114,7 +117,7 @@ class Judge:
     @property
     def done(self) -> bool:
         """Whether the engines have nothing more to seek."""
-        return self.phase in (Phase.SOLVED, Phase.CLOSE_CALL, Phase.INFEASIBLE)
+        return self.phase in (Phase.SOLVED, Phase.MARGINAL_AT_COMPROMISE, Phase.INFEASIBLE)
 
     @property
     def refuted(self) -> bool:
@@ -126,7 +129,7 @@ class Judge:
         """A dist(Ax, Q) at which a point may well be accepted."""
         return 0.0 if self._thorough and not self._for_points.generous else self.tolerance.Q
 
-    def way_to_go(self, point: Measured | None) -> tuple[float, float]:
+    def residual_and_goal(self, point: Measured | None) -> tuple[float, float]:
         """How far a point is from the answer, and about how near it must come."""
         if point is None:
             return math.inf, 0.0
@@ -135,7 +138,7 @@ class Judge:
             return residual - self.proof.distance, SETTLED * residual
         return residual, self.tolerance.Q
 
-    def note(self, work: float, alone: bool) -> None:
+    def add_work(self, work: float, alone: bool) -> None:
         """Count the engines' work. `alone` says that only a first-order method is left."""
         self.work += work
         self._steps_alone += alone and (self.proof is not None or self.grade > Grade.OUTSIDE)
@@ -147,7 +150,7 @@ class Judge:
     def accept_plausible(self) -> None:
         """No engine will do better, so a plausible point is good enough."""
         if self.grade >= Grade.PLAUSIBLE:
-            self._due = 0.0
+            self._accept_at = 0.0
             self._review()
 
     def adopt(self, proof: Certificate) -> None:
@@ -164,7 +167,9 @@ class Judge:
             if rank >= self._rank:
                 self._keep(new, grade)
                 self._rank = rank
-            if self.proof and (self._cancels(grade) or not self._reaches(self.proof, self.best)):
+            if self.proof and (
+                self._contradicts(grade) or not self._reaches(self.proof, self.best)
+            ):
                 self._hold(None)
         if offer.y is not None and self.grade < Grade.ALLOWED and np.isfinite(offer.y).all():
             self._seek_proof(new or self.best, offer)
@@ -173,9 +178,9 @@ class Judge:
         return new
 
     def _review(self) -> None:
-        """With no proof in hand, end the run once the best point has waited long enough."""
+        """With no proof in hand, end the run once the search for one has had its work."""
         if self.proof is None:
-            self.phase = Phase.SOLVED if self.work >= self._due else Phase.SEARCHING
+            self.phase = Phase.SOLVED if self.work >= self._accept_at else Phase.SEARCHING
 
     def _hold(self, proof: Certificate | None) -> None:
         """Make this the proof in hand. A sharper proof never reopens the verdict."""
@@ -202,12 +207,12 @@ class Judge:
                 Grade.DOUBTED: math.inf if self._thorough else max(CHECK_WORK, self.work),
                 Grade.PLAUSIBLE: min(CHECK_WORK, by_size) if self._thorough else 0.0,
             }
-            self._due = self.work + waits.get(grade, 0.0)
+            self._accept_at = self.work + waits.get(grade, 0.0)
         self.best, self.grade = point, grade
         self._review()
 
-    def _cancels(self, grade: Grade) -> bool:
-        """Whether a point of this grade overrules the proof, which holds only within a radius."""
+    def _contradicts(self, grade: Grade) -> bool:
+        """Whether a point of this grade contradicts the proof, which holds only within a radius."""
         return grade >= (Grade.EXACT if self.refuted else Grade.ALLOWED)
 
     def _measure(self, x: Array | None) -> Measured | None:
@@ -223,19 +228,19 @@ class Judge:
         if point.residual_C <= max(self.tolerance.C, IN_C * self.tolerance.scale_C):
             # With a level set, the last of several is the one that has converged furthest.
             distance = point.residual_Q if self.problem.set_C.exact else 0.0
-            return 1, 0 if self.proof and not self._cancels(grade) else grade, -distance
+            return 1, 0 if self.proof and not self._contradicts(grade) else grade, -distance
         return 0, 0, 0.0
 
     def _seek_proof(self, near: Measured, offer: Offer) -> None:
         assert offer.y is not None
         A, y, converged = self.working.A, offer.y, offer.converged
-        # Proofs must not crowd out the engines, so their effort follows the engines' products.
+        # The search for a proof gets products in proportion to those that the engines have made.
         work = A.meter.count - self._engine_products
         effort = PROOF_EFFORT + work // 2
         if (converged or offer.x is None) and not self.structure.matrix_free:
             effort += int((SHARPER_PROOF if self.proof else FIRST_PROOF) / A.meter.entries)
         with survived("The search for a proof"):
-            proof = certify(self.structure, near.x, near.Ax, y, effort)
+            proof = certify(self.structure, near.x, near.Ax, y, effort, is_ray=offer.x is None)
             if proof and self.working is not self.oracle:  # `verify` will not use the copy
                 proof = self._on_the_original(proof)
             if proof and self._better(proof, near):
@@ -265,7 +270,7 @@ class Judge:
         return self._reaches(proof, near) and self._reaches(proof, self.best)
 
     def _reaches(self, proof: Certificate, point: Measured) -> bool:
-        return proof.radius >= WELL_BEYOND * norm(point.x) or not self._is_diverging(point)
+        return proof.radius >= RADIUS_FACTOR * norm(point.x) or not self._is_diverging(point)
 
     def _is_diverging(self, point: Measured) -> bool:
         """Whether x is huge for no reason in the data, as it is where A is all but singular."""

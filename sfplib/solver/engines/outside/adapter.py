@@ -29,12 +29,12 @@ Pause: TypeAlias = Callable[[Work], bool]
 
 #: Less work than this, five milliseconds, is not worth a switch between threads.
 SLICE = 5e6
-#: Seconds between looks at the deadline.
+#: Seconds between checks of the deadline.
 POLL = 0.05
 #: Seconds that a cancelled solver gets to stop, before the run ends without it.
 GRACE = 0.3
 #: A solver that has taken a second more than this multiple of the work that it announced is in
-#: numerical trouble. It is then charged by the clock, the one place where the clock has a say.
+#: numerical trouble. It is then charged by the clock, which affects the race nowhere else.
 MOST_UNDERESTIMATE = 10
 STILL_RUNNING = Work(0)
 SUPERVISOR = Path(__file__).with_name("supervisor.py")

@@ -16,6 +16,7 @@ from ....base.arrays import Array, norm
 from ....base.deadline import in_force
 from ....base.rounding import ROW_ERROR
 from ....sets.forms import Cone, ConicForm
+from ... import costs
 from ...structure import Structure
 from ...task import SECOND, Aim, Offer, Offers, Task, Work
 from ..frame import FAR, ROUNDS, equilibrate, moved
@@ -28,12 +29,8 @@ TOLERANCE = 1e-10
 OUT_OF_SCALE = 1e-3
 #: A nearest point is sought this little inside Q, so that the solver's error leaves it in Q.
 NEAREST_INWARD = 1e-8
-#: The work of a step: fixed, for each entry of A, and for each multiplication of the factorisation.
-STEP_WORK, PER_ENTRY, PER_MULTIPLICATION = 3e5, 70, 0.5
 #: Building the model and ordering its matrix take as long as this many steps with no fill-in.
 SETUP_STEPS = 8
-#: With fill-in, it takes this work more for each multiplication of the factorisation.
-ORDERING = 0.02
 #: If it is going to converge, it does within this many steps.
 MOST_STEPS = 150
 #: On a problem that both take, it needs at least this multiple of PIQP's work.
@@ -45,12 +42,7 @@ SAFE_TO_ORDER, TRIAL = 1e11, 3
 
 def usual_work(s: Structure, aim: Aim) -> float:
     """The work of a solve if the factors stay sparse, which is quick to tell."""
-    return (SETUP_STEPS + USUAL_STEPS) * _sparse_work(s)
-
-
-def _sparse_work(s: Structure) -> float:
-    """The work of a step if the factors do not fill in."""
-    return STEP_WORK + PER_ENTRY * s.entries
+    return (SETUP_STEPS + USUAL_STEPS) * costs.CLARABEL_STEP(s.entries)
 
 
 def clarabel(task: Task) -> Offers:
@@ -77,12 +69,10 @@ def _rounds(task: Task, inward: float = 0.0) -> Offers:
         if miss == 0:
             yield Offer(x, None if task.anchor is None else np.zeros(problem.shape[0]))
             return
-        setup = SETUP_STEPS * _sparse_work(task.structure)
+        setup = SETUP_STEPS * costs.CLARABEL_STEP(task.structure.entries)
         yield Work(setup)
-        if (
-            2 * setup + ORDERING * task.structure.factoring
-            > (in_force().seconds_left + OVERRUN) * SECOND
-        ):
+        ordering = costs.CLARABEL_ORDERING(multiplications=task.structure.factoring)
+        if 2 * setup + ordering > (in_force().seconds_left + OVERRUN) * SECOND:
             raise EngineFailed("Its setup cannot be interrupted, and might pass the deadline.")
         status, x, y, distance = yield from _Program(task, x, round_ > 0, inward).solve()
         if "Infeasible" in status:
@@ -105,7 +95,7 @@ class _Program:
     A compromise minimises t ≥ ‖r‖ with Ax − r in Q, and the nearest point minimises t ≥ ‖x − u‖.
     """
 
-    def __init__(self, task: Task, x: Array, forgive: bool, inward: float) -> None:
+    def __init__(self, task: Task, x: Array, widen: bool, inward: float) -> None:
         problem, A = task.oracle.problem, task.structure.csr
         (m, n), Ax = A.shape, A @ x
         self.task, self.x = task, x
@@ -121,7 +111,7 @@ class _Program:
         unknowns = scipy.sparse.eye_array(ends[-1], format="csr")
         move, own_C, own_Q, r, t = (unknowns[a:b] for a, b in zip([0, *ends], ends, strict=False))
 
-        if forgive and not self.minimises:
+        if widen and not self.minimises:
             Q = _widened(Q, ROW_ERROR / 4 * (abs(A) @ np.abs(x)))
         image = A @ move - r if compromise else A @ move
         self.on_image = scipy.sparse.vstack([cone.G for cone in Q.cones], format="csr")[:, :m]
@@ -155,9 +145,9 @@ class _Program:
         kept = room <= FAR * unit
         sizes = [(c.kind, int(kept[p].sum())) for c, p in zip(self.cones, pieces, strict=True)]
 
-        costs = np.zeros(G.shape[1])
-        costs[-1] = self.minimises
-        work = partial(_call, self.task.structure, costs, G[kept], h[kept] / unit, sizes)
+        objective = np.zeros(G.shape[1])
+        objective[-1] = self.minimises
+        work = partial(_call, self.task.structure, objective, G[kept], h[kept] / unit, sizes)
         answer = yield from pausable(work)
 
         # Back to the user's units.
@@ -196,7 +186,7 @@ def _room(kind: str, h: Array) -> Array:
 
 
 def _call(
-    s: Structure, costs: Array, G: Any, h: Array, sizes: Sequence[tuple[str, int]], pause: Pause
+    s: Structure, objective: Array, G: Any, h: Array, sizes: Sequence[tuple[str, int]], pause: Pause
 ) -> Any:
     import clarabel
 
@@ -209,11 +199,11 @@ def _call(
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.max_threads, settings.max_iter = False, 1, MOST_STEPS
     settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = TOLERANCE
-    no_quadratic = scipy.sparse.csc_matrix((costs.size, costs.size))
-    solver = clarabel.DefaultSolver(no_quadratic, costs, G.tocsc(), h, cones, settings)
+    no_quadratic = scipy.sparse.csc_matrix((objective.size, objective.size))
+    solver = clarabel.DefaultSolver(no_quadratic, objective, G.tocsc(), h, cones, settings)
     # The factor's entries lie in about as many columns as A's shorter side, or in a full triangle.
     filled = solver.get_info().linsolver.nnzL
     multiplications = filled * min(filled / s.order, filled**0.5) if not s.dense else s.factoring
-    step = _sparse_work(s) + PER_MULTIPLICATION * multiplications
+    step = costs.CLARABEL_STEP(s.entries, multiplications=multiplications)
     solver.set_termination_callback(lambda _: pause(Work(step)))
     return None if pause(Work(0, expected=SLOWER * USUAL_STEPS * step)) else solver.solve()

@@ -9,8 +9,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from ... import costs
 from ...failures import survived
-from ...structure import SMALL, TAME, Structure
+from ...structure import SMALL, WELL_SCALED, Structure
 from ...task import Aim, Offers, Task, Work
 from ..frame import LinearFrame, Outcome, refined
 from .adapter import EngineFailed, Pause, pausable
@@ -29,15 +30,8 @@ SMALLEST_ENTRY = 1e-12
 MANY_ROWS, FEW_PIVOTS = 2000, 100
 #: HiGHS calls back once in about this many pivots.
 BETWEEN_CALLS = 100
-#: The work of a pivot: fixed, and the range of that for each entry of A. On the public test sets,
-#: this is right to within a factor of ten.
-PIVOT, PIVOT_PER_ENTRY = 1e4, (0.3, 4)
-#: The work of a late pivot for each row.
-PIVOT_PER_ROW = 10
 #: Where most columns have about this many entries, the factors of a basis are full.
 FILLING_COLUMN = 18
-#: The work of presolve for each entry of A.
-PRESOLVE_PER_ENTRY = 1000
 #: Taking up a model costs as much as this many pivots.
 SETUP_PIVOTS = 50
 ROW_WISE, MINIMISE = 2, 1
@@ -50,9 +44,9 @@ def _pivot_work(s: Structure, pivots: int = 0) -> float:
     row. Longer columns fill in the basis, which is solved with at each pivot and factorised after
     each `BETWEEN_CALLS`.
     """
-    least, most = PIVOT_PER_ENTRY
-    work = PIVOT + min(max(s.entries / s.columns - 2, least), most) * s.entries
-    work += min(pivots / s.rows, 1) ** 2 * (s.entries + PIVOT_PER_ROW * s.rows)
+    by_length = costs.SHORT_PIVOT() + (s.entries / s.columns - 2) * s.entries
+    work = min(max(by_length, costs.SHORT_PIVOT(s.entries)), costs.LONG_PIVOT(s.entries))
+    work += min(pivots / s.rows, 1) ** 2 * costs.LATE_PIVOT(s.entries, s.rows)
     order = min(pivots, s.order)
     if order <= SMALL:
         return work
@@ -71,14 +65,14 @@ def usual_work(s: Structure, aim: Aim) -> float:
 def highs(task: Task) -> Offers:
     """Solve in the modeller's own units, which mostly suit HiGHS best, and then equilibrated."""
     s = task.structure
-    # The simplex method seldom needs two pivots a row, unless it is going in circles.
+    # The simplex method seldom needs two pivots a row, unless it is cycling.
     pivots = 2 * s.rows + 500
     if s.rows > MANY_ROWS:
         yield from _attempt(task, not s.tame, False, FEW_PIVOTS)
         yield from _attempt(task, not s.tame, True, 2 * pivots)
     else:
         yield from _attempt(task, not s.tame, False, pivots)
-    yield Work(0, expected=2 * pivots * _pivot_work(s))  # a problem that defeated it is a hard one
+    yield Work(0, expected=2 * pivots * _pivot_work(s))  # the problem has proved to be hard
     yield from _attempt(task, True, False, 10 * pivots)
 
 
@@ -87,7 +81,7 @@ def _attempt(task: Task, scale: bool, presolve: bool, pivots: int) -> Offers:
     simplex = Simplex(s, frame, presolve, pivots)
 
     def solve() -> Generator[Work, None, Outcome]:
-        yield Work(PRESOLVE_PER_ENTRY * s.entries if presolve else SETUP_PIVOTS * _pivot_work(s))
+        yield Work(costs.PRESOLVE(s.entries) if presolve else SETUP_PIVOTS * _pivot_work(s))
         return (yield from pausable(simplex.solve, simplex.stop))
 
     with survived("HiGHS"):  # in other units it may yet succeed
@@ -146,7 +140,7 @@ class Simplex:
             "presolve": "on" if self._presolve else "off",
             "simplex_iteration_limit": self._pivots,
         }
-        if np.any((frame.A.data != 0) & (np.abs(frame.A.data) <= TAME[0])):
+        if np.any((frame.A.data != 0) & (np.abs(frame.A.data) <= WELL_SCALED[0])):
             own["small_matrix_value"] = SMALLEST_ENTRY
         for name, value in (OPTIONS | own).items():
             _check(highs.setOptionValue(name, value), f"set {name}")

@@ -15,17 +15,13 @@ import scipy.sparse
 
 from ....base.arrays import Array, norm
 from ....base.deadline import in_force
+from ... import costs
 from ...structure import SMALL, Structure
 from ...task import SECOND, Aim, Offer, Offers, Task, Work
 from ..frame import ROUNDS, LinearFrame, Outcome, refined
 from . import piqp_call
 from .adapter import Subprocess, in_thread
 
-#: The work of a step: fixed, for each entry of A, and for each row and column.
-STEP_WORK, PER_ENTRY, PER_LINE = 2e5, 100, 250
-#: Its work for each multiplication in `factoring`, which its own ordering mostly beats by far;
-#: and if the factors fill in, when no ordering helps.
-PER_MULTIPLICATION, PER_FILLED_MULTIPLICATION = 0.06, 0.5
 #: It mostly takes the first number of steps, and seldom more than the second. If it is going to
 #: converge, it does within the third.
 USUAL_STEPS, FIRST_STEPS, MOST_STEPS = 20, 40, 150
@@ -36,8 +32,6 @@ BRIEF = 3e8
 #: Near the deadline, it must end at most `OVERRUN` seconds late though it takes this many times
 #: the work expected.
 UNDERESTIMATE, OVERRUN = 10, 0.5
-#: The work of starting a process.
-START = 4e8
 #: The duality gap allowed in ½‖r‖². It gives ‖r‖ to six digits down to `SMALLEST`; a smaller
 #: compromise is solved for again, in a unit of its own.
 GAP, SMALLEST = 1e-11, 3e-3
@@ -47,15 +41,15 @@ UNRESOLVED = 1e-7
 
 def usual_work(s: Structure, aim: Aim) -> float:
     """The work of a solve if the factors stay sparse, which is quick to tell."""
-    return USUAL_STEPS * (STEP_WORK + PER_ENTRY * s.entries + PER_LINE * (s.rows + s.columns))
+    return USUAL_STEPS * costs.PIQP_STEP(s.entries, s.lines)
 
 
 def filled_work(s: Structure) -> float:
     """The work of a solve, with the fill-in of the factors."""
     filled = s.fills_in and s.order > SMALL
-    rate = PER_FILLED_MULTIPLICATION if filled or s.dense else PER_MULTIPLICATION
-    work = usual_work(s, "decide") + USUAL_STEPS * rate * s.factoring
-    return work + (START if work > BRIEF else 0)
+    step = costs.PIQP_FILLED_STEP if filled or s.dense else costs.PIQP_STEP
+    work = USUAL_STEPS * step(s.entries, s.lines, s.factoring)
+    return work + (costs.CHILD_PROCESS() if work > BRIEF else 0)
 
 
 def piqp(task: Task) -> Offers:
@@ -119,8 +113,8 @@ def _nearest(task: Task, process: Subprocess, anchor: Array) -> Offers:
     for _ in range(2):
         steps = frame.columns * frame.unit
         size = size or float(np.median(steps))
-        weights, costs = (steps / size) ** 2, (x - anchor) * steps / size**2
-        _, z, y = yield from _solve(task, process, frame.A, frame.C, frame.Q, weights, costs)
+        weights, linear = (steps / size) ** 2, (x - anchor) * steps / size**2
+        _, z, y = yield from _solve(task, process, frame.A, frame.C, frame.Q, weights, linear)
         yield Offer(frame.point(z), frame.rows * y * size**2 / frame.unit)
         size = norm(steps * z)
 
@@ -132,10 +126,10 @@ def _solve(
     C: Array,
     Q: Array,
     weights: Array,
-    costs: Array,
+    linear: Array,
     gap: bool = True,
 ) -> Generator[Work, None, tuple[bool, Array, Array]]:
-    """min ½Σ weightᵢ zᵢ² + ⟨costs, z⟩ between the bounds: success, z, and the rows' multipliers."""
+    """min ½Σ weightᵢ zᵢ² + ⟨linear, z⟩ within bounds: success, z, and the rows' multipliers."""
     equal = Q[0] == Q[1]
     ranged = np.isfinite(Q).any(axis=0) & ~equal
     csc = scipy.sparse.csc_matrix
@@ -146,7 +140,7 @@ def _solve(
     for limit, paid in tries if work > SLIGHT else [(MOST_STEPS, work)]:
         yield Work(paid)
         P = csc(scipy.sparse.diags_array(weights))
-        arguments = P, costs, csc(A[equal]), Q[0, equal], csc(A[ranged]), *Q[:, ranged], *C
+        arguments = P, linear, csc(A[equal]), Q[0, equal], csc(A[ranged]), *Q[:, ranged], *C
         settings = {"max_iter": limit, "check_duality_gap": gap, "eps_duality_gap_abs": GAP}
         if paid <= min(BRIEF, (in_force().seconds_left + OVERRUN) * SECOND / UNDERESTIMATE):
             answer = in_thread(partial(piqp_call.call, arguments, settings))

@@ -15,9 +15,8 @@ if __name__ == "__main__":
     # -P: the script's neighbours must not shadow the modules that it imports.
     script = subprocess.Popen([sys.executable, "-P", sys.argv[1]], stdin=subprocess.PIPE)
     assert script.stdin is not None
-    os.close(
-        sys.stdout.fileno()
-    )  # so that the caller sees the end of the output if the script dies
+    # With our copy closed, the caller sees the end of the output if the script dies.
+    os.close(sys.stdout.fileno())
     try:
         while data := os.read(sys.stdin.fileno(), CHUNK):
             script.stdin.write(data)
