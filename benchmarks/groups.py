@@ -1,23 +1,20 @@
 """What is measured. Each group yields ``(section, name, record)``, one problem at a time."""
 
-import warnings
 from functools import partial
 
 import numpy as np
 
-from sfplib.examples import ball_box, deblurring, radiotherapy, sparse_recovery
-from sfplib.examples.mixed import Member, family
+from sfplib.examples import deblurring
+from sfplib.examples.mixed import family
 
-from . import conflicts, nonconvex, ordinary
+from . import catalogue, conflicts, leave_one_out, nonconvex, ordinary
+from .catalogue import MIXED_SEED, plan, recovery
 from .ours import footprint, ours, released
-from .problems import large_sparse, linear_program, mixed_member, plain, public, public_files
+from .problems import large_sparse, linear_program, mixed_member, plain
 from .records import record
 from .score import demote_far_points
 from .solvers import PEERS
 from .timing import apart, attempt, is_right, race
-
-#: The solver was tuned on seed 0 of the mixed family, so it is measured on another.
-MIXED_SEED = 1
 
 SIMPLEX = "HiGHS simplex, no presolve", "HiGHS simplex"
 INTERIOR = "HiGHS interior point, no presolve", "HiGHS interior point"
@@ -34,56 +31,55 @@ def _alone(case, cap):
     return run, measured[0] if measured else {"peak_bytes": None}
 
 
-def _named(name, case, peers, cap):
-    run, extras = _alone(case, cap)
-    runs = race({peer: PEERS[peer] for peer in peers}, case, cap)
-    # The chapter of release 0.1.0 reads this section, and needs the key "floor".
-    return "cases", name, {**record(case, run, runs, released(case, cap)), **extras, "floor": None}
-
-
-def _plan(core_max, path=None, feasible=True):
-    return plain(radiotherapy(core_max, path), feasible)
-
-
-def _recovery(rows=1200, columns=5120, nonzeros=200):
-    return plain(sparse_recovery(rows, columns, nonzeros, exact=True))
+def _named(builders, rivals, cap):
+    for name, build in builders.items():
+        case = build()
+        run, extras = _alone(case, cap)
+        runs = race({peer: PEERS[peer] for peer in rivals[name]}, case, cap)
+        found = record(case, run, runs, released(case, cap))
+        # The chapter of release 0.1.0 reads this section, and needs the key "floor".
+        yield "cases", name, {**found, **extras, "floor": None}
 
 
 def examples(options):
     """The book's own problems, and random linear programs."""
-    named = partial(_named, cap=options.caps["problem"])
     linear = *SIMPLEX, *INTERIOR, "PIQP", *CONIC
-    yield named("TG-119 small, feasible", _plan(20.4), (*linear, "PIQP dense", *FIRST_ORDER))
-    peers = *INTERIOR, *SIMPLEX, "PIQP", "PIQP dense", *CONIC
-    yield named("TG-119 small, infeasible", _plan(18.0, feasible=False), peers)
-    peers = "SPGL1 basis pursuit", "SPGL1 lasso", *FIRST_ORDER, SIMPLEX[0], "PIQP dense", *CONIC
-    yield named("Sparse recovery", _recovery(), peers)
-    yield named("Ball and box", plain(ball_box()), (*FIRST_ORDER, *CONIC))
-    yield named("Small LP, feasible", linear_program(200, 300), (*linear, *FIRST_ORDER))
-    yield named("Small LP, infeasible", linear_program(200, 300, feasible=False), linear)
-    yield named("Larger LP, infeasible", linear_program(2000, 3000, feasible=False), linear)
+    spgl1 = "SPGL1 basis pursuit", "SPGL1 lasso"
+    rivals = {
+        "TG-119 small, feasible": (*linear, "PIQP dense", *FIRST_ORDER),
+        "TG-119 small, infeasible": (*INTERIOR, *SIMPLEX, "PIQP", "PIQP dense", *CONIC),
+        "Sparse recovery": (*spgl1, *FIRST_ORDER, SIMPLEX[0], "PIQP dense", *CONIC),
+        "Ball and box": (*FIRST_ORDER, *CONIC),
+        "Small LP, feasible": (*linear, *FIRST_ORDER),
+        "Small LP, infeasible": linear,
+        "Larger LP, infeasible": linear,
+    }
+    return _named(catalogue.EXAMPLES, rivals, options.caps["problem"])
 
 
 def medium(options):
     """A peer takes a minute here, so only the packages that lead on the small case are run."""
-    named = partial(_named, cap=options.caps["medium"])
-    yield named("TG-119 medium, feasible", _plan(29.9, options.medium), ("PIQP dense", SIMPLEX[0]))
-    yield named("TG-119 medium, infeasible", _plan(26.4, options.medium, False), INTERIOR[:1])
+    rivals = {
+        "TG-119 medium, feasible": ("PIQP dense", SIMPLEX[0]),
+        "TG-119 medium, infeasible": INTERIOR[:1],
+    }
+    return _named(catalogue.medium(options.medium), rivals, options.caps["medium"])
 
 
 def large(options):
     """Problems too large to factorise."""
-    named = partial(_named, cap=options.caps["problem"])
-    yield named("Large sparse box", large_sparse(), (*FIRST_ORDER, SIMPLEX[0], "PIQP", *CONIC))
-    yield named("Matrix-free deblurring", plain(deblurring(1000)), ["PyProximal"])
+    rivals = {
+        "Large sparse box": (*FIRST_ORDER, SIMPLEX[0], "PIQP", *CONIC),
+        "Matrix-free deblurring": ("PyProximal",),
+    }
+    return _named(catalogue.LARGE, rivals, options.caps["problem"])
 
 
 def public_sets(options):
     """Every peer runs to the cap, since a performance profile needs all their times."""
     highs, cap = (*SIMPLEX, "HiGHS interior point"), options.caps["public peer"]
-    for name, file in public_files(options.public).items():
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # about the objective
-            case = public(file)
+    for name, read in catalogue.public_sets(options.public).items():
+        case = read()
         our_run = attempt(ours, case, options.caps["problem"], repeats=3)
         peers = *highs, "Clarabel", "PIQP", *([] if case.feasible else ["PIQP compromise"])
         runs = {peer: attempt(PEERS[peer], case, cap, repeats=3) for peer in peers}
@@ -93,6 +89,7 @@ def public_sets(options):
             found["proof"] = {
                 "ours": attempt(partial(ours, compromise=False), case, cap),
                 "HiGHS": attempt(PEERS["HiGHS with a ray"], case, cap),
+                "released": released(case, cap, compromise=False),
             }
         if not case.feasible and found["rival"]:  # we give a compromise too, so the rival must
             compromise = runs["PIQP compromise"]
@@ -117,17 +114,8 @@ def mixed_sets(options):
 
 def nearest(options):
     """The solution of least norm, against CVXPY with each free solver that takes the problem."""
-    cases = {
-        "TG-119 small": _plan(20.4),
-        "Ball and box": plain(ball_box()),
-        "Small LP": linear_program(200, 300),
-        "Larger LP": linear_program(2000, 3000),
-        "Sparse box": large_sparse(2000),
-    }
-    for C, Q in ("box", "ball"), ("ball", "box"), ("l1", "ball"), ("l1", "box"):
-        member = Member((60, 120), "scaled" if Q == "ball" else "gaussian", C, Q, True, MIXED_SEED)
-        cases[f"Mixed, {member.matrix}, {C} to {Q}"] = mixed_member(member)
-    for name, case in cases.items():
+    for name, build in catalogue.NEAREST.items():
+        case = build()
         u, cap = np.zeros(case.A.shape[1]), options.caps["problem"]
         case = case._replace(nearest=u)
         bounds = () if "ball" in (case.C[0], case.Q[0]) else FOR_BOUNDS
@@ -144,18 +132,19 @@ def growth(options):
     pairs = {
         "Sparse box": (partial(large_sparse, 10_000), large_sparse),
         "Deblurring": (lambda: plain(deblurring(316)), lambda: plain(deblurring(1000))),
-        "Sparse recovery": (partial(_recovery, 380, 1620, 63), _recovery),
+        "Sparse recovery": (partial(recovery, 380, 1620, 63), recovery),
         "Infeasible LP": [partial(linear_program, 200 * k, 300 * k, False) for k in (1, 10)],
     }
     if options.medium:
-        pairs["TG-119, feasible"] = partial(_plan, 20.4), partial(_plan, 29.9, options.medium)
+        pairs["TG-119, feasible"] = partial(plan, 20.4), partial(plan, 29.9, options.medium)
     for name, builders in pairs.items():
         sizes = []
         for build in builders:
             case = build()
             run, extras = _alone(case, options.caps["problem"])
             entries = int(getattr(case.A, "size", case.A.shape[1]))  # an operator stores none
-            sizes.append({"entries": entries, "ours": run, **extras})
+            earlier = released(case, options.caps["problem"])
+            sizes.append({"entries": entries, "ours": run, "released": earlier, **extras})
         yield "growth", name, {"small": sizes[0], "large": sizes[1]}
 
 
@@ -174,4 +163,5 @@ GROUPS = {
     "growth": growth,
     "medium": medium,
     "nonconvex": nonconvex.group,
+    "without": leave_one_out.group,
 }

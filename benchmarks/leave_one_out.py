@@ -21,16 +21,14 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.linalg import norm
 
 import sfplib as sfp
-from sfplib.book import calibration
-from sfplib.examples import phantom, tomography
+from sfplib.examples import phantom
 from sfplib.examples.mixed import family
 from sfplib.solver import default
 from sfplib.solver.task import Offer
 
-from . import catalogue, families, nonconvex
+from . import catalogue, families, nonconvex, special
 from .ours import ours
 from .problems import mixed_member
 from .score import ACCURACY, NEARNESS, score
@@ -47,10 +45,6 @@ WORSE = 0.01
 LOOP = 1000
 #: The limits on the core's dose, in Gy, that the small case meets within `CAP`.
 DOSE_LIMITS = 25, 21, 17
-#: The sides, in pixels, of the scans with a bound on their total variation.
-SCAN_SIZES = 32, 64, 128
-#: The tomography chapter's settings, and its margin of 10% between a tighter and a looser one.
-TOOTH_SIZE, TOOTH_ANGLES, TOOTH_MARGINS = 128, 18, (0.02, 0.1, 0.5)
 
 
 class Trial(NamedTuple):
@@ -87,45 +81,22 @@ def _on_goals(limit):
     return Trial(run)
 
 
-def _on_phantom(size):
-    """A scan with 1% of noise, and the bounds that the true image meets exactly."""
-    A, image, _ = families.inverse.parallel_beam(size, 20)
-    D, noise = tomography.differences(size), np.random.default_rng(0).normal(size=A.shape[0])
-    radius, variation = 0.01 * norm(A @ image), norm(D @ image, 1)
-    b = A @ image + radius * noise / norm(noise)
-    return _on_total_variation(A, b, radius, D, variation)
+def _on_special(problem, start):
+    """The scorer cannot state these sets, so the solver's own verdict is taken."""
 
-
-def _on_total_variation(A, b, radius, D, variation):
     def run():
-        constraints = {"data": (A, sfp.Ball(b, radius)), "edges": (D, sfp.L1Ball(variation))}
-        x = sfp.solve(sfp.Problem.from_constraints(constraints, sfp.Box(0))).x.clip(min=0)
-        excess = max((norm(A @ x - b) - radius) / norm(b), norm(D @ x, 1) / variation - 1)
-        return {"outcome": "right" if excess <= NEARNESS else "no answer"}
+        solved = sfp.solve(problem, x0=start).status == "solved"
+        return {"outcome": "right" if solved else "no answer"}
 
     return Trial(run)
-
-
-def _on_tooth(margins):
-    """The tomography chapter's scan, with a bound each margin above the least total variation."""
-    used, _ = tomography.tooth(TOOTH_SIZE).split(TOOTH_ANGLES)
-    A, b = tomography.projector(TOOTH_SIZE, used.angles), used.sinogram.ravel()
-    fit = calibration.best_fit(A, b)
-    radius = norm(used.noise) + norm(A @ fit - b)
-    D = tomography.differences(TOOTH_SIZE) * sfp.Problem(A, sfp.Box(0), sfp.Point(b)).norm / 8**0.5
-    least = norm(D @ calibration.flattest(A, b, radius, D, inside=fit), 1)
-    for margin in margins:
-        trial = _on_total_variation(A, b, radius, D, (1 + margin) * least)
-        yield f"Total variation, tooth, margin {margin:.0%}", trial
 
 
 def trials(options):
     """Each problem's name and its trial, built in turn."""
     for name, build in catalogue.TINY.items():
         yield f"{name}, {LOOP:,} times", _on_case(build(), LOOP)
-    for size in SCAN_SIZES:
-        yield f"Total variation, {size} × {size}", _on_phantom(size)
-    yield from _on_tooth(TOOTH_MARGINS)
+    for name, problem, start in special.problems():
+        yield name, _on_special(problem, start)
     for member in family(catalogue.MIXED_SEED):
         yield str(member), _on_case(mixed_member(member), level_set=member.C == "level set")
     cases = catalogue.EXAMPLES | catalogue.LARGE | catalogue.HARD
@@ -203,8 +174,9 @@ def record(trial):
 
 
 def group(options):
-    for package in "highspy", "piqp", "clarabel", "scipy.optimize":  # so that no run imports one
+    """One record a problem. Every package is loaded first, so that no run pays for that."""
+    for package in "highspy", "piqp", "clarabel", "scipy.optimize":
         importlib.import_module(package)
-    sfp.solve(sfp.Problem([[1.0]], sfp.Ball(0, 1), sfp.Ball(3, 1)))  # and BLAS has been looked up
+    sfp.solve(sfp.Problem([[1.0]], sfp.Ball(0, 1), sfp.Ball(3, 1)))  # finds the BLAS libraries
     for name, trial in trials(options):
         yield "without", name, record(trial)

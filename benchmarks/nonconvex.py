@@ -10,6 +10,7 @@ from numpy.linalg import norm
 import sfplib as sfp
 from sfplib.examples import phantom
 
+from .releases import LATEST, release
 from .score import ACCURACY
 from .timing import ENOUGH, apart, rival
 
@@ -53,7 +54,7 @@ def miss(dose, goals):
     return float(norm(np.concatenate([goal.surplus(dose) for goal in goals])))
 
 
-def ours(A, goals, tolerance, time_limit):
+def ours(A, goals, tolerance, time_limit, sfp=sfp):
     """The default solver. Its plan must pass the counts exactly, whatever the tolerance."""
     constraints = {}
     for k, (rows, percent, level, sign) in enumerate(goals):
@@ -131,6 +132,8 @@ def plans(options):
             measure = partial(plan, A=case.A, goals=goals(case, limit, cap), cap=seconds)
             record = {"case": size, "limit": limit, "cap": cap, "ours": measure(ours, exact=True)}
             record["tuned"] = limit in TUNED[size] and cap == CAP
+            if size == "small" and (old := release(LATEST)):  # a medium plan takes a minute
+                record["released"] = {LATEST: measure(partial(ours, sfp=old), exact=True)}
             if (size, limit) == ("small", 25):
                 peers = {f"SupPy, step {step}": partial(suppy, step=step) for step in (1, 1.9)}
                 record["peers"] = {name: measure(peer, exact=False) for name, peer in peers.items()}
@@ -139,21 +142,27 @@ def plans(options):
             yield "plans", name, record
 
 
+def _recovered(k, sfp=sfp):
+    """How often each set leads back to the z behind Ax = Az, and the median time with `Sparse`."""
+    found, times = {"ours": 0, "l1": 0}, []
+    for seed in range(FIRST_SEED, FIRST_SEED + DRAWS):
+        rng, z = np.random.default_rng([seed, k]), np.zeros(SHAPE[1])
+        z[rng.choice(z.size, k, replace=False)] = rng.standard_normal(k)
+        A = rng.standard_normal(SHAPE)
+        for who, C in ("l1", sfp.L1Ball(norm(z, 1))), ("ours", sfp.Sparse(k)):
+            began = perf_counter()
+            x = sfp.solve(sfp.Problem(A, C, sfp.Point(A @ z))).x
+            found[who] += bool(norm(x - z) <= 1e-3 * norm(z))
+        times.append(perf_counter() - began)
+    return found | {"seconds": float(f"{np.median(times):.3g}")}
+
+
 def recovery(options):
-    """How often each set leads back to the z behind Ax = Az. The ℓ1 ball is told the norm of z."""
+    """The ℓ1 ball is told the norm of z, and `Sparse` the number of its nonzero entries."""
     for k in NONZEROS:
-        found, times = {"ours": 0, "l1": 0}, []
-        for seed in range(FIRST_SEED, FIRST_SEED + DRAWS):
-            rng, z = np.random.default_rng([seed, k]), np.zeros(SHAPE[1])
-            z[rng.choice(z.size, k, replace=False)] = rng.standard_normal(k)
-            A = rng.standard_normal(SHAPE)
-            for who, C in ("l1", sfp.L1Ball(norm(z, 1))), ("ours", sfp.Sparse(k)):
-                began = perf_counter()
-                x = sfp.solve(sfp.Problem(A, C, sfp.Point(A @ z))).x
-                found[who] += bool(norm(x - z) <= 1e-3 * norm(z))
-            times.append(perf_counter() - began)
-        record = {"nonzeros": k, "shape": list(SHAPE), "draws": DRAWS, **found}
-        yield "recovery", f"{k} nonzeros", record | {"seconds": float(f"{np.median(times):.3g}")}
+        record = {"nonzeros": k, "shape": list(SHAPE), "draws": DRAWS, **_recovered(k)}
+        earlier = {LATEST: _recovered(k, old)} if (old := release(LATEST)) else {}
+        yield "recovery", f"{k} nonzeros", record | {"released": earlier}
 
 
 def group(options):

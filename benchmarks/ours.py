@@ -9,7 +9,7 @@ import scipy.sparse
 
 import sfplib
 
-from .releases import release
+from .releases import LATEST, release
 from .score import Answer
 from .timing import attempt
 
@@ -33,7 +33,7 @@ def ours(A, C, Q, tolerance, level_set=False, sfp=sfplib, **options):
     return Answer(result.status if result.status in ("solved", "infeasible") else None, result.x)
 
 
-def released(case, cap, versions=("0.2.0",), repeats=5, **options):
+def released(case, cap, versions=(LATEST,), repeats=5, **options):
     """The runs of earlier releases, by version."""
     packages = {version: release(version) for version in versions}
     return {

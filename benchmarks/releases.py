@@ -11,7 +11,9 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-COMMITS = {"0.1.0": "fac322a", "0.2.0": "73206e7"}
+COMMITS = {"0.1.0": "fac322a", "0.2.0": "73206e7", "0.3.0": "1ff61b3"}
+#: The release beside which every group is timed.
+LATEST = "0.3.0"
 ROOT = Path(__file__).resolve().parents[1]
 
 

@@ -25,6 +25,7 @@ SECTIONS = (
     "tiny",
     "plans",
     "recovery",
+    "without",
 )
 PACKAGES = "sfplib numpy scipy highspy clarabel piqp cvxpy scs osqp spgl1 pyproximal suppy"
 

@@ -18,9 +18,9 @@ from .targets import targets
 GROUP_NAMES = (
     *("untouched", "tuned", "alone", "hard", "tiny"),
     *("examples", "large", "public", "mixed", "nearest", "growth", "overheads", "medium"),
-    *("nonconvex", "conflicts"),
+    *("nonconvex", "conflicts", "without"),
 )
-#: The most seconds for one run of one solver. They keep the whole benchmark within 30 minutes.
+#: The most seconds for one run of one solver.
 CAPS = {"problem": 20.0, "medium": 60.0, "public peer": 4.0, "mixed": 3.0, "family": 5.0}
 MEDIUM_SHAPE = 69834, 803
 
@@ -73,6 +73,8 @@ def describe(record):
     if "ours" not in record:
         return ", then ".join(describe(record[size]) for size in ("small", "large"))
     text = f"{record['ours']['outcome']} in {record['ours']['seconds']} s"
+    for engine, run in record.get("without", {}).items():
+        text += f"; {run['effect']} without {engine}" if run["effect"] != "none" else ""
     if rival := record.get("rival"):
         text += f"; {rival['name']} {'' if rival['finished'] else 'over '}{rival['seconds']} s"
     return text

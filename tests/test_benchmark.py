@@ -7,12 +7,16 @@ import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from benchmarks import nonconvex, run
+import sfplib as sfp
+from benchmarks import leave_one_out, nonconvex, run
+from benchmarks.ours import as_problem
 from benchmarks.problems import Case, linear_program, public, public_files
+from benchmarks.releases import LATEST
 from benchmarks.results import BOOK_DATA, Results
 from benchmarks.score import Answer, demote_far_points, score
 from benchmarks.targets import targets
 from benchmarks.timing import attempt, rival
+from sfplib.solver.table import TABLE
 
 UNIT = "box", np.zeros(2), np.ones(2)
 SUM_IS_TWO = Case(np.ones((1, 2)), UNIT, ("box", np.array([2.0]), np.array([2.0])))
@@ -105,23 +109,66 @@ def test_a_partial_run_keeps_the_other_results_with_their_date(tmp_path):
         assert (data["overheads"], data["overheads setting"]) == ({"CQ": 1.1}, then)
 
 
+def verdicts(tmp_path, section, record):
+    results = Results(tmp_path / "results.json", {})
+    results.add(section, "problem", record)
+    return [target.verdict for target in targets(results.data)]
+
+
 @pytest.mark.parametrize(
-    ("ours", "rival_seconds", "finished", "verdicts"),
+    ("ours", "rival_seconds", "expected"),
     [
-        ("right", 12, True, ["met", "met"]),
-        ("right", 5, True, ["met", "MISSED"]),
-        ("right", 5, False, ["met", "not shown"]),
-        ("wrong", 12, False, ["MISSED", "MISSED"]),
+        ("right", 1.2, ["met", "met"]),
+        ("right", 0.8, ["met", "MISSED"]),
+        ("wrong", 12, ["MISSED", "MISSED"]),
     ],
 )
-def test_a_floor_and_an_aim(tmp_path, ours, rival_seconds, finished, verdicts):
-    results = Results(tmp_path / "results.json", {})
-    record = {
-        "ours": {"outcome": ours, "seconds": 1},
-        "rival": {"seconds": rival_seconds, "finished": finished},
-    }
-    results.add("nearest", "TG-119 small", record)
-    assert [target.verdict for target in targets(results.data)] == verdicts
+def test_a_floor_and_an_aim(tmp_path, ours, rival_seconds, expected):
+    record = {"ours": {"outcome": ours, "seconds": 1}, "rival": {"seconds": rival_seconds}}
+    assert verdicts(tmp_path, "public", record | {"feasible": True}) == expected
+
+
+@pytest.mark.parametrize(
+    ("ours", "seconds", "expected"),
+    [("right", 1.2, ["met", "met"]), ("right", 1.3, ["met", "MISSED"]), ("stuck", 0.1, ["MISSED"])],
+)
+def test_a_group_is_held_to_the_latest_release(tmp_path, ours, seconds, expected):
+    earlier = {LATEST: {"outcome": "right", "seconds": 1}}
+    record = {"ours": {"outcome": ours, "seconds": seconds}, "released": earlier}
+    assert verdicts(tmp_path, "plans", record) == expected
+
+
+@pytest.mark.parametrize(
+    ("seconds", "without", "expected"),
+    [
+        (1, {"seconds": 2.1}, "slower"),
+        (1, {"seconds": 1.9}, "none"),
+        (0.01, {"seconds": 0.1}, "none"),
+        (1, {"seconds": 1, "miss": 1.1}, "worse"),
+        (1, {"seconds": 1, "outcome": "no answer"}, "lost"),
+        (1, {"seconds": 2.5, "outcome": "stopped"}, "slower"),
+    ],
+)
+def test_the_effect_of_leaving_an_engine_out(seconds, without, expected):
+    whole = {"outcome": "right", "seconds": seconds, "miss": 1}
+    assert leave_one_out.effect(whole, {"outcome": "right"} | without) == expected
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_an_engine_is_left_out_only_in_the_child_process():
+    def solve():
+        return {"method": sfp.solve(as_problem(*SUM_IS_TWO[:3])).method}
+
+    assert leave_one_out.measure(solve, 60)[1] == ["ActiveSet"]
+    assert leave_one_out.measure(solve, 60, without="ActiveSet")[0]["method"] != "ActiveSet"
+    assert solve() == {"method": "ActiveSet"}
+
+
+def test_the_stored_results_show_that_each_engine_is_needed():
+    records = json.loads(BOOK_DATA.read_text())["without"].values()
+    runs = [item for record in records for item in record["without"].items()]
+    needed = {name for name, run in runs if run["effect"] in ("lost", "slower")}
+    assert {row.name for row in TABLE} <= needed
 
 
 @pytest.mark.parametrize(
@@ -149,14 +196,6 @@ def test_a_plan_is_scored_by_counting(monkeypatch, doses, exact, expected):
     goals = [nonconvex.Goal(np.arange(4), percent=25, level=50, sign=-1)]
     run = nonconvex.plan(lambda *_: ("solved", np.array(doses)), np.eye(4), goals, 60, exact)
     assert run["outcome"] == expected
-
-
-def test_a_plan_that_is_late_or_not_found_sets_no_lowest_limit(tmp_path):
-    results = Results(tmp_path / "results.json", {})
-    for limit, outcome, seconds in (13, "right", 9), (12, "right", 11), (11, "stuck", 1):
-        ours = {"outcome": outcome, "seconds": seconds}
-        results.add("plans", str(limit), {"case": "small", "limit": limit, "cap": 60, "ours": ours})
-    assert [target.verdict for target in targets(results.data)] == ["met", "MISSED", "met"]
 
 
 def test_the_data_have_what_the_released_chapter_reads():
