@@ -9,7 +9,8 @@ times and `MARGIN` seconds slower. Four choices keep the group short and its tim
 - If the whole solver needs over `CAP` seconds for a compromise, only the verdict is sought.
 
 The groups `growth`, `alone` and `conflicts` repeat problems of other groups, and are not run. Of
-the sets that are not convex, only the dose–volume goals in `DOSE_LIMITS` are.
+the sets that are not convex, only the dose–volume goals in `DOSE_LIMITS` are. The problems in
+`special` are run in this group alone.
 """
 
 import importlib
@@ -26,7 +27,6 @@ import sfplib as sfp
 from sfplib.examples import phantom
 from sfplib.examples.mixed import family
 from sfplib.solver import default
-from sfplib.solver.task import Offer
 
 from . import catalogue, families, nonconvex, special
 from .ours import ours
@@ -38,7 +38,7 @@ FACTOR, MARGIN, CLEARLY = 2.0, 0.1, 1.25
 #: Processor seconds for the whole solver on one problem.
 CAP = 8.0
 #: On a busy machine, a run may take this many seconds on the clock for each on the processor.
-BUSY = 5
+BUSY = 3
 #: A compromise is worse if it misses Q by this share more.
 WORSE = 0.01
 #: A tiny problem takes under a millisecond, which matters only in a loop, so it is solved so often.
@@ -117,26 +117,28 @@ def _processor_seconds():
 
 def measure(run, cap, without=None):
     """The score and time of `run` in a child process, and the engines that made an offer in it."""
-    offering = set()
+    offering, submit = set(), default.DefaultSearch._submit
 
-    def watched(row):
-        def engine(task):
-            for item in row.engine(task):
-                if isinstance(item, Offer):
-                    offering.add(row.name)
-                yield item
-
-        return row._replace(engine=engine)
+    def watched(search, runner, offer):
+        offering.add(runner.name)
+        return submit(search, runner, offer)
 
     def in_child():
-        default.TABLE = [watched(row) for row in default.TABLE if row.name != without]
+        default.TABLE = [row for row in default.TABLE if row.name != without]
+        default.DefaultSearch._submit = watched
         signal.setitimer(signal.ITIMER_PROF, cap)  # whose signal ends the process
         began = _processor_seconds()
-        scored = run()
+        try:
+            scored = run()
+        except Exception as error:
+            scored = {"outcome": "crashed", "error": repr(error)}
         yield scored | {"seconds": float(f"{_processor_seconds() - began:.3g}")}, sorted(offering)
 
+    # The timer does not count PIQP's process, so the clock limits that.
     finished, _ = apart(in_child, BUSY * cap + 1)
-    return finished[0] if finished else ({"outcome": "stopped", "seconds": round(cap, 3)}, [])
+    if finished and finished[0][0]["seconds"] <= cap:
+        return finished[0]
+    return {"outcome": "stopped", "seconds": round(cap, 3)}, []
 
 
 def threshold(seconds):

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.linalg import norm
 
 import sfplib as sfp
-from sfplib.book import calibration
 from sfplib.examples import suite, tomography
 
 from .families.inverse import parallel_beam
@@ -16,6 +15,8 @@ from .families.inverse import parallel_beam
 SCAN_SIZES = 32, 64, 128
 #: The tomography chapter's settings, and its margin of 10% between a tighter and a looser one.
 TOOTH_SIZE, TOOTH_ANGLES, TOOTH_MARGINS = 128, 18, (0.02, 0.1, 0.5)
+#: The radius and the least total variation that the chapter finds with `sfplib.book.calibration`.
+TOOTH_RADIUS, TOOTH_VARIATION = 0.46276, 265.35
 LEVEL_SET_SEEDS = 0, 1, 2
 #: The shapes of A for the level sets with corners, and the share by which those sets are too large.
 SHAPES, SLACK = ((10, 20), (60, 30), (60, 120)), 1e-3
@@ -41,12 +42,9 @@ def measured_scans():
     """The tomography chapter's scan, with a bound each margin above the least total variation."""
     used, _ = tomography.tooth(TOOTH_SIZE).split(TOOTH_ANGLES)
     A, b = tomography.projector(TOOTH_SIZE, used.angles), used.sinogram.ravel()
-    fit = calibration.best_fit(A, b)
-    radius = norm(used.noise) + norm(A @ fit - b)
     D = tomography.differences(TOOTH_SIZE) * sfp.Problem(A, sfp.Box(0), sfp.Point(b)).norm / 8**0.5
-    least = norm(D @ calibration.flattest(A, b, radius, D, inside=fit), 1)
     for margin in TOOTH_MARGINS:
-        problem = _with_bounded_variation(A, b, radius, D, (1 + margin) * least)
+        problem = _with_bounded_variation(A, b, TOOTH_RADIUS, D, (1 + margin) * TOOTH_VARIATION)
         yield f"Total variation, tooth, margin {margin:.0%}", problem, None
 
 
