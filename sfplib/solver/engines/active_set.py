@@ -10,7 +10,6 @@ import numpy as np
 
 from ...base.arrays import Array, norm
 from ...base.rounding import SUM_ERROR
-from ...problem.scaling import row_norms
 from ...sets.cuts import NO_ROOM, least_distance
 from ..blocks import RIDGE
 from ..structure import Structure
@@ -77,7 +76,7 @@ def _least_distance(G: Array, bounds: Array, size: float = 0.0) -> tuple[Array |
 
     The norm of z is at least `size`.
     """
-    lengths = row_norms(G, G.__matmul__)
+    lengths = np.hypot.reduce(G, axis=1, initial=0)
     lengths[lengths == 0] = 1
     side, row = np.isfinite(bounds).nonzero()
     factors = (1 - 2 * side) / lengths[row]

@@ -6,6 +6,7 @@ dual residual. A relative change keeps the signs of y, and makes the units of th
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -41,16 +42,23 @@ def certify(
 
     With `is_ray`, y came without a point, so x is unlikely to show which bounds of C are active.
     """
-    importance = np.abs(y) / structure.row_weights
-    trimmed = (y * (importance > cutoff * importance.max()) for cutoff in CUTOFFS)
-    candidates = {np.count_nonzero(z): z for z in trimmed}.values()
     last = structure.oracle.meter.count + effort
     for trust_x in (not is_ray, is_ray) if structure.problem.set_C.entrywise else (True,):
-        for z in candidates:
+        for z in _trimmed(y, np.abs(y) / structure.row_weights):
             proof = _polish(structure, x, Ax, z, trust_x, last)
             if proof or structure.oracle.meter.count > last:
                 return proof
     return None
+
+
+def _trimmed(y: Array, importance: Array) -> Iterator[Array]:
+    """`y` after each of the `CUTOFFS`, without repeats."""
+    counts = set()
+    for cutoff in CUTOFFS:
+        z = y * (importance > cutoff * importance.max())
+        if (count := np.count_nonzero(z)) not in counts:
+            counts.add(count)
+            yield z
 
 
 def _polish(
@@ -90,10 +98,10 @@ def _polish(
 
 def _adjoint(oracle: Oracle, y: Array) -> Array:
     """A*y, from the rows that matter if they are few and the matrix is large."""
-    matrix, rows = oracle.problem.A, np.flatnonzero(y)
-    if oracle.meter.entries < WHOLE_MATRIX or rows.size > y.size / 10:
+    if oracle.meter.entries < WHOLE_MATRIX or np.count_nonzero(y) > y.size / 10:
         return oracle.A.adjoint(y)
-    block = matrix[rows]
+    rows = np.flatnonzero(y)
+    block = oracle.problem.A[rows]
     oracle.meter.charge(block.size)
     return products(block)[1](y[rows])
 
