@@ -143,6 +143,7 @@ class DefaultSearch:
         if row.expects is not None:
             return Runner(row.name, steps, served, row.expects(s, aim), share, counted=row.counted)
         runner = Runner(row.name, steps, served, OFFER_EVERY * s.gradient_work, share, True)
+        runner.set_rivals(rival for rival in self._runners if aim in rival.aims)
         runner.charge(0, *self.judge.residual_and_goal(self.point))
         return runner
 

@@ -7,7 +7,7 @@ but its rate so far, and always gets some work. Work decides, so a run is repeat
 """
 
 import math
-from collections.abc import Collection, Generator
+from collections.abc import Collection, Generator, Iterable
 from typing import Any, cast
 
 from .failures import survived
@@ -16,9 +16,9 @@ from .task import Aim, Offer, Offers, Work
 #: An engine starts once the others have each done this multiple of its estimate. Above 1, it lets
 #: an engine that is only a little late finish alone.
 START_FACTOR = 1.5
-#: A first-order method gets at least the first share of what each other engine gets. That rises to
-#: the second after `EARLY_OFFERS`, as the others have then had time for any easy problem.
-EARLY_SHARE, LATE_SHARE, EARLY_OFFERS = 1 / 16, 0.4, 8
+#: A first-order method gets at least the first share of what each other engine gets, and the second
+#: once they have done `LATE` times the least that any of them expected.
+FIRST_ORDER_SHARE, LATE_SHARE, LATE = 1 / 16, 0.4, 8
 #: Its first offer, which shows its rate and gives the others a start, is due once they expect or
 #: have done this multiple of its work.
 FIRST_OFFER = 5
@@ -44,6 +44,7 @@ class Runner:
         self._steps = cast(Generator[Offer | Work, Any, None], steps)
         self._spent = self._next = 0.0
         self._expected, self._share = expected, share
+        self._rivals: list[Runner] = []
         #: The residual and the work at the last gain, that gain's work, and the gains still needed.
         self._mark, self._marked_at, self._per_gain, self._gains = math.inf, 0.0, 0.0, math.inf
 
@@ -56,9 +57,9 @@ class Runner:
         if not self._has_offered:
             return FIRST_OFFER * self._expected / self._share
         by_rate = work + self._gains * max(self._per_gain, work - self._marked_at, 1)
-        early = min(work, EARLY_OFFERS * self._expected)
-        by_share = early / EARLY_SHARE + (work - early) / LATE_SHARE
-        return min(by_share, START_FACTOR * by_rate) / self._share
+        overdue = LATE * min((rival._expected for rival in self._rivals), default=0.0)
+        late = overdue + max(work - FIRST_ORDER_SHARE * overdue, 0) / LATE_SHARE
+        return min(work / FIRST_ORDER_SHARE, late, START_FACTOR * by_rate) / self._share
 
     def advance(self) -> tuple[float, Offer | None]:
         """Take the step that was announced. Return its work, and the offer if it made one."""
@@ -73,6 +74,10 @@ class Runner:
             return work, None
         self._has_offered = True
         return work, item
+
+    def set_rivals(self, rivals: Iterable["Runner"]) -> None:
+        """Name the engines whose overrun raises a first-order method's share."""
+        self._rivals = [rival for rival in rivals if not rival.first_order and rival._expected]
 
     def charge(self, work: float, residual: float, goal: float) -> None:
         """Add the judge's work on an offer, and measure the rate by that offer's residual."""

@@ -45,13 +45,15 @@ def test_an_engine_waits_for_at_most_a_few_times_its_own_work(others, needed, es
     """However dear the others' steps are, and however much they promise and fail."""
     runners = [race.Runner("", steps(size), {"decide"}, expected) for size, expected in others]
     runners.append(race.Runner("", steps(1), {"decide"}, 1, first_order=True))
+    runners[-1].set_rivals(runners)
     winner = race.Runner("", steps(needed / 10), {"decide"}, estimate * needed)
     assert work_until([*runners, winner], winner, 0.99 * needed) <= 5.3 * needed + 6
 
 
 def test_a_first_order_method_always_gets_its_share():
-    first_order = race.Runner("", steps(1), {"decide"}, 6.25, first_order=True)
+    first_order = race.Runner("", steps(1), {"decide"}, 1, first_order=True)
     stuck = race.Runner("", steps(3), {"decide"}, 100)
+    first_order.set_rivals([stuck])
     # A sixteenth of the other's first 800, and two fifths of the rest.
     assert work_until([stuck, first_order], first_order, 50) == pytest.approx(850, rel=0.02)
     assert work_until([stuck, first_order], first_order, 500) == pytest.approx(1775, rel=0.02)
