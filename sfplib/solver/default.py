@@ -132,7 +132,7 @@ class DefaultSearch:
                 if any(aim in runner.aims and runner.virtual_time == 0 for runner in self._runners):
                     return  # no later row could come before that engine
                 if (row.name, aim) not in self._entered and row.takes(s, aim):
-                    both = aim == "decide" and row.finds_compromise(s)
+                    both = aim == "decide" and row.goes_on(s)
                     served: set[Aim] = {aim, "compromise"} if both else {aim}
                     self._entered |= {(row.name, each) for each in served}
                     self._runners.append(self._runner(row, aim, served))
