@@ -33,7 +33,7 @@ class Row(NamedTuple):
         The work that it usually needs. A first-order method has none: its rate is measured.
     goes_on : callable
         Whether its run to decide the problem is also a run for the compromise.
-    cold : bool
+    cold_start : bool
         Whether it ignores the others' points. The simplex method does best from the bounds.
     counted : bool
         Whether its work can be counted in products with A.
@@ -44,7 +44,7 @@ class Row(NamedTuple):
     takes: Callable[[Structure, Aim], bool]
     expects: Callable[[Structure, Aim], float] | None = None
     goes_on: Callable[[Structure], bool] = lambda s: False
-    cold: bool = False
+    cold_start: bool = False
     counted: bool = True
 
 
@@ -74,7 +74,7 @@ TABLE = [
         highs.highs,
         takes=lambda s, aim: aim == "decide" and s.boxes is not None,
         expects=highs.usual_work,
-        cold=True,
+        cold_start=True,
         counted=False,
     ),
     Row(
