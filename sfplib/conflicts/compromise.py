@@ -8,8 +8,8 @@ import numpy as np
 from ..base.arrays import Array
 from ..problem import Problem
 from ..problem.scaling import row_terms
-from ..sets.abilities import HasRadius
 from ..result import Result
+from ..sets.abilities import HasRadius
 
 #: A move is rounded up to this many digits, so that the bound as printed is wide enough.
 DIGITS = 4

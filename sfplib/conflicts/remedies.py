@@ -10,9 +10,9 @@ from ..base.arrays import Array, dot, norm
 from ..base.deadline import OutOfTime
 from ..base.rounding import DOUBLE
 from ..problem import Problem
-from ..sets.abilities import HasRadius
 from ..result import Status
 from ..sets import Box, ClosedSet
+from ..sets.abilities import HasRadius
 from .compromise import DIGITS
 from .proofs import Proved, Prover
 from .report import Conflict, Limit

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.reasons import word
-from ..sets.abilities import HasRadius
 from ..certificate import Certificate, assumptions, short_radius
 from ..problem import Problem
 from ..sets import ClosedSet
+from ..sets.abilities import HasRadius
 from ..text import in_full
 from .proofs import Proved
 from .subset import Member, Relaxed, Subset, Which, is_box, parts

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Array, as_vector, norm
 from .abilities import Model, conic_form, curvature, model, shrunk
 from .base import ClosedSet, Projection
-from .box import Everything
 from .forms import Cone, ConicForm, Curvature
 
 

@@ -9,6 +9,7 @@ from typing import ClassVar, get_args
 import numpy as np
 
 from ..base.arrays import Array
+from ..base.reasons import Note
 from ..problem import Oracle
 from ..verdict import remarks
 from ..verdict.tolerance import Grade, Measured, Tolerance
@@ -71,15 +72,15 @@ class DefaultSearch:
         """The point to return if the tolerance turns out to absorb a conflict."""
         return self.judge.best
 
-    def remark(self, solved: bool) -> str:
+    def remark(self, solved: bool) -> list[Note]:
         """What the test on norms leaves unsaid about `point`, if it is called `solved` or not."""
         if solved:
             return remarks.not_ruled_out(self.oracle.problem, self.point)
         return remarks.worst(self.oracle.problem, self.point.Ax)
 
-    def confirmation(self) -> str:
+    def confirmation(self) -> list[Note]:
         """What more than being a solution has been shown of `point`."""
-        return ""
+        return []
 
     def points(self) -> Iterator[Measured]:
         """Yield `point` after each offer, until the search is finished or no engine is left."""
@@ -203,7 +204,7 @@ class DefaultSearch:
         """The start, shrunk towards 0 if it is very far, and projected on C."""
         problem, start = self.oracle.problem, self.start
         scale = math.hypot(*self.judge.tolerance.scales_Q)
-        miss = start.residual_Q + problem.gain * start.residual_C
+        miss = start.residual
         if miss > FAR_START * scale > 0:
             x = x * (FAR_START * scale / miss)
         elif start.residual_C == 0:

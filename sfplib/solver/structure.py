@@ -11,7 +11,8 @@ from ..base.arrays import Array, norm
 from ..problem import Oracle
 from ..problem.dask_array import holds_dask
 from ..problem.scaling import column_norms
-from ..sets import ConvexSet
+from ..sets import Ball, ClosedSet
+from ..sets.abilities import shrunk
 from ..verdict.units import Units
 from . import costs
 
@@ -114,9 +115,9 @@ class Structure:
     def fitting(self) -> tuple[Array, Array] | None:
         """`boxes`, with a ball Q replaced by its centre, which leaves the compromise the same."""
         Q = self.problem.set_Q
-        return self._bounds(Q.shrunk(1.0)) if Q.is_round else self.boxes
+        return self._bounds(shrunk(Q, 1.0)) if isinstance(Q, Ball) else self.boxes
 
-    def _bounds(self, region_Q: ConvexSet) -> tuple[Array, Array] | None:
+    def _bounds(self, region_Q: ClosedSet) -> tuple[Array, Array] | None:
         if not self.matrix:
             return None
         C, Q = self.problem.set_C.bounds(self.columns), region_Q.bounds(self.rows)
@@ -190,7 +191,7 @@ class Structure:
         return min(counts)
 
 
-def _even_out(sizes: Array, region: ConvexSet) -> Array:
+def _even_out(sizes: Array, region: ClosedSet) -> Array:
     """`sizes`, made equal across each part whose entries share one unit, and never zero."""
     even = sizes.copy()
     for piece, part in region.parts():

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..sets import L1Ball
 from .engines import (
     active_set,
     cutting_planes,
@@ -58,7 +59,7 @@ def _fits_newton(s: Structure, aim: Aim) -> bool:
 
 
 def _needs_projections(s: Structure, aim: Aim) -> bool:
-    return aim != "nearest" and (s.problem.set_C.sparsifies or not s.exact)
+    return aim != "nearest" and (isinstance(s.problem.set_C, L1Ball) or not s.exact)
 
 
 TABLE = [

@@ -8,6 +8,7 @@ from numpy.linalg import norm
 
 import sfplib as sfp
 from sfplib import examples
+from sfplib.sets.abilities import model
 
 METHODS = {name: m for name, m in examples.all_methods().items() if m is not None}
 
@@ -63,7 +64,7 @@ def test_a_cut_that_is_kept_holds_a_thin_set_although_rounding_tilts_it(gap):
     rng = np.random.default_rng(0)
     T, nearest = maps(rng.normal(size=9), rng)["rotation"]
     for x, away, move in rng.normal(size=(20, 3, 9)):
-        project, _ = sfp.FixedPoints(T).model(nearest(x) + gap * away)
+        project, _ = model(sfp.FixedPoints(T), nearest(x) + gap * away)
         fixed = nearest(x + move / 3)
         assert project(fixed) == pytest.approx(fixed, abs=1e-12)
 

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import sfplib as sfp
 from sfplib.sets import Product
+from sfplib.sets.abilities import conic_form, curvature
 
 from .test_sets import SETS
 
@@ -32,7 +33,7 @@ def test_the_support_touches_where_the_projection_does(name, pair):
 @given(points)
 def test_the_curvature_is_the_derivative_of_the_excess(name, pair):
     region, (v, d) = REGIONS[name], pair
-    diagonal, rows = region.curvature(v)
+    diagonal, rows = curvature(region, v)
     change = (region.excess(v + 1e-7 * d) - region.excess(v)) / 1e-7
     assert diagonal * d + rows.T @ (rows @ d) == pytest.approx(change, abs=1e-4)
 
@@ -41,7 +42,7 @@ def test_the_curvature_is_the_derivative_of_the_excess(name, pair):
 @given(points)
 def test_the_cones_hold_just_the_sets_points(name, pair):
     region, (v, center) = REGIONS[name], pair
-    form = region.conic_form(center)
+    form = conic_form(region, center)
 
     def slack(z):
         w = np.append(z - center, (abs(z) - abs(center))[: form.extra])  # an ℓ1 ball's own unknowns

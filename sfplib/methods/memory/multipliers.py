@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...base.arrays import Array
-from ...sets.cuts import least_distance
+from ...sets.implicit.cuts import least_distance
 
 #: Cramer's rule loses as many digits as the Gram determinant is small. Below this, the normals
 #: are nearly dependent, and the slower method, which forms no Gram matrix, takes over.

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.arrays import Array, norm
 from ...base.rounding import SUM_ERROR
-from ...sets.cuts import NO_ROOM, least_distance
+from ...sets.implicit.cuts import NO_ROOM, least_distance
 from ..blocks import RIDGE
 from ..structure import Structure
 from ..task import Aim, Offer, Offers, Task, Work

@@ -7,7 +7,8 @@ engine ends.
 from itertools import count
 
 from ...base.arrays import dot, norm
-from ...sets.cuts import Cuts
+from ...sets.abilities import cut
+from ...sets.implicit.cuts import Cuts
 from ..task import Offer, Offers, Task, Work
 from .stall import Progress
 
@@ -41,7 +42,7 @@ def cutting_planes(task: Task) -> Offers:
                 own[piece] = r[piece]
                 g = A.adjoint(own)
                 cuts.add(g, dot(g, x) - dot(own, own))
-        C.cut(cuts, x)
+        cut(C, cuts, x)
         x = ahead = cuts.project(x)
         if C.exact:
             x = C.project_at(ahead)

@@ -13,6 +13,8 @@ import numpy as np
 
 from ...base.arrays import Array, dot, norm
 from ...problem import Oracle, Problem
+from ...sets import L1Ball
+from ...sets.abilities import model
 from ..task import Offer, Offers, Task, Work
 from .stall import OFFER_EVERY, ProofSchedule
 
@@ -38,7 +40,7 @@ def accelerated_gradient(task: Task) -> Offers:
     """Offer a point every few steps, for ever."""
     s, proofs, x = task.structure, ProofSchedule(), task.x
     weights = s.row_weights**2 if task.balanced else 1.0
-    few_columns = s.problem.set_C.sparsifies and not (task.balanced or s.matrix_free)
+    few_columns = isinstance(s.problem.set_C, L1Ball) and not (task.balanced or s.matrix_free)
     if few_columns and s.entries > WORTH_SELECTING and _expects_sparsity(task):
         for x, r in _on_few_columns(task.oracle, task.x, task.target):
             yield Offer(x, r if proofs.is_due(norm(r)) else None)
@@ -67,7 +69,7 @@ def _descend(oracle: Oracle, x: Array, weights: Array | float) -> Points:
     """Minimise ½dist²(Ax, Q) over C. A level set is a polyhedron that gains a cut at each step."""
     A, problem = oracle.A, oracle.problem
     Ax = A.forward(x)
-    (on_C, cut_C), (on_Q, cut_Q) = problem.set_C.model(x), problem.set_Q.model(Ax)
+    (on_C, cut_C), (on_Q, cut_Q) = model(problem.set_C, x), model(problem.set_Q, Ax)
     lipschitz = problem.gain**2 if isinstance(weights, float) else problem.shape[0] / x.size
     w, Aw, t = x, Ax, 1.0
     while True:

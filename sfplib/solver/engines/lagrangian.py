@@ -17,6 +17,7 @@ import numpy as np
 
 from ...base.arrays import Array, dot, norm
 from ...sets import ClosedSet
+from ...sets.abilities import shrunk
 from ..task import Task
 
 #: The line search's most trials, and the most by which one trial may lengthen the step.
@@ -132,7 +133,7 @@ class Lagrangian:
         t, new = self._regula_falsi(here, d, Ad, slope, accuracy)
         if self._ball is None or self._ball.excess(new.Ax).any():
             return t, new
-        self.Q.region, self._ball = self._ball.shrunk(BALL_MARGIN), None
+        self.Q.region, self._ball = shrunk(self._ball, BALL_MARGIN), None
         here = self.at(here.x, here.Ax)
         slope, slope_Q = self._slope(here, d, Ad), dot(here.pull_Q, Ad)
         if not (slope < 0 and slope_Q < 0):

@@ -9,6 +9,7 @@ from itertools import count
 
 from ...methods.memory import MemoryCQ
 from ...problem import Halt
+from ...sets import L1Ball
 from ..structure import Structure
 from ..task import Aim, Offer, Offers, Task, Work
 from .stall import OFFER_EVERY
@@ -17,7 +18,9 @@ from .stall import OFFER_EVERY
 def takes(s: Structure, aim: Aim) -> bool:
     """Whether the problem is of the kind on which this engine wins."""
     parts = [part for _, part in s.problem.set_Q.parts()]
-    suits = any(part.sparsifies for part in parts) and not any(part.entrywise for part in parts)
+    suits = any(isinstance(part, L1Ball) for part in parts) and not any(
+        part.entrywise for part in parts
+    )
     return aim == "decide" and s.several and s.exact and suits
 
 

@@ -11,6 +11,8 @@ import numpy as np
 
 from ...base.arrays import Array, dot
 from ...base.rounding import SUM_ERROR
+from ...sets import Ball
+from ...sets.abilities import curvature, shrunk
 from .. import costs
 from ..blocks import ridge, serial
 from ..structure import Structure
@@ -45,8 +47,8 @@ USUAL_STEPS, MOST_STEPS = 20, 360
 def usual_work(s: Structure, aim: Aim) -> float:
     """It needs many steps to find the active face of C, which a box or a wide matrix demands."""
     C, Q = s.problem.set_C, s.problem.set_Q
-    corners = not (C.is_round or C.is_everything)
-    slow = s.boxes or (aim == "nearest" and Q.is_round and corners and s.rows < s.columns)
+    corners = not (isinstance(C, Ball) or C.is_everything)
+    slow = s.boxes or (aim == "nearest" and isinstance(Q, Ball) and corners and s.rows < s.columns)
     return (MOST_STEPS / 2 if slow else USUAL_STEPS) * _step_work(s)
 
 
@@ -70,7 +72,9 @@ def newton(task: Task) -> Offers:
 def _steps(task: Task) -> Offers:
     problem, Q, nearest = task.oracle.problem, task.oracle.problem.set_Q, task.anchor is not None
     A = problem.A if isinstance(problem.A, np.ndarray) else problem.A.toarray()
-    f = Lagrangian(task, Q.shrunk(1.0) if Q.is_round and not nearest else Q, by_column=True)
+    f = Lagrangian(
+        task, shrunk(Q, 1.0) if isinstance(Q, Ball) and not nearest else Q, by_column=True
+    )
     if nearest:
         f.stiffen(FIRST_WEIGHT_NEAREST)
     else:
@@ -121,8 +125,8 @@ def _adapted(damping: float, t: float) -> float:
 
 def _direction(f: Lagrangian, A: Array, here: Iterate, g: Array, floor: Array | float) -> Array:
     """Solve (diag + MᵀM)d = −g, where M holds the rows of A that bind and the sets' own rows."""
-    on_Q = f.Q.region.curvature(f.Q.shifted(here.Ax))
-    on_C = f.C.region.curvature(f.C.shifted(here.x))
+    on_Q = curvature(f.Q.region, f.Q.shifted(here.Ax))
+    on_C = curvature(f.C.region, f.C.shifted(here.x))
     weight = on_Q.diagonal * f.Q.weight
     binding = weight > 0
     M = np.vstack(

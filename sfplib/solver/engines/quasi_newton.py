@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.arrays import Array, dot, norm
-from ...sets import ClosedSet
+from ...sets import Ball, ClosedSet
+from ...sets.abilities import shrunk
 from ...sets.product import part_by_part
 from ..task import Offer, Offers, Task, Work
 from .lagrangian import BALL_MARGIN, Lagrangian
@@ -53,15 +54,17 @@ class _Pair(NamedTuple):
 def quasi_newton(task: Task) -> Offers:
     """Offer a point every few steps, for ever."""
     Q = task.oracle.problem.set_Q
-    if task.aim == "decide" and not Q.is_round:
+    if task.aim == "decide" and not isinstance(Q, Ball):
         inner = part_by_part(Q, np.empty(task.structure.rows), lambda part, _: _inner(part))
         task = replace(task, x=(yield from _descend(task, inner, inward=True)))
     # Outside a ball, its centre gives the same minimisers, and makes the function quadratic.
-    yield from _descend(task, Q.shrunk(1.0) if Q.is_round and task.aim != "nearest" else Q)
+    yield from _descend(
+        task, shrunk(Q, 1.0) if isinstance(Q, Ball) and task.aim != "nearest" else Q
+    )
 
 
 def _inner(part: ClosedSet) -> ClosedSet:
-    return part.shrunk(BALL_MARGIN if part.is_round else INWARD)
+    return shrunk(part, BALL_MARGIN if isinstance(part, Ball) else INWARD)
 
 
 def _descend(
@@ -69,7 +72,7 @@ def _descend(
 ) -> Generator[Offer | Work, None, Array]:
     """Aim at a set in place of Q, and return the last point."""
     Q, nearest = task.oracle.problem.set_Q, task.anchor is not None
-    ball = Q if Q.is_round and task.aim == "decide" else None
+    ball = Q if isinstance(Q, Ball) and task.aim == "decide" else None
     f = Lagrangian(task, aim, by_column=False, ball=ball)
     scale = 1 / f.sizes  # the first guess at the inverse of the Hessian
     if nearest:
@@ -104,7 +107,7 @@ def _descend(
             miss = norm(Q.excess(here.Ax))
             if k % OFFER_EVERY == 0 or miss + violation <= task.target:
                 stalled = proofs.is_due(math.hypot(violation, norm(here.pull_Q)))
-                proof = Q.excess(here.Ax) if Q.is_round else here.pull_Q
+                proof = Q.excess(here.Ax) if isinstance(Q, Ball) else here.pull_Q
                 yield Offer(f.in_C(here), proof if stalled and not inward else None)
                 if stalled and inward:
                     break

@@ -133,7 +133,7 @@ class Judge:
         """How far a point is from the answer, and about how near it must come."""
         if point is None:
             return math.inf, 0.0
-        residual = point.residual_Q + self.problem.gain * point.residual_C
+        residual = point.residual
         if self.proof:
             return residual - self.proof.distance, SETTLED * residual
         return residual, self.tolerance.Q

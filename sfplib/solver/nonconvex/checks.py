@@ -6,7 +6,6 @@ from typing import NamedTuple
 from ...base.arrays import Array
 from ...base.reasons import Note, Reason
 from ...base.rounding import SUM_ERROR
-from ...problem import Problem
 from ...sets import ClosedSet, Counted, LevelSet
 from ...verdict.tolerance import Measured, Tolerance
 
@@ -61,7 +60,9 @@ def in_true_sets(tolerance: Tolerance, point: Measured, by_entry: bool = False) 
 
 def miscounts(tolerance: Tolerance, point: Measured) -> list[Note]:
     """A note that gives each count which the point fails, if it fails any."""
-    failed = [f"{part.name} has {part.miscount}" for part in parts(tolerance, point) if part.miscount]
+    failed = [
+        f"{part.name} has {part.miscount}" for part in parts(tolerance, point) if part.miscount
+    ]
     return [Reason.MISCOUNT(counts="; ".join(failed))] if failed else []
 
 

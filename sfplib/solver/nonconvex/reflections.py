@@ -13,8 +13,7 @@ import numpy as np
 
 from ...base.arrays import Array, dot, norm
 from ...problem.scaling import column_norms
-from ...sets import ClosedSet
-from ...sets import Sparse
+from ...sets import ClosedSet, Sparse
 from ..blocks import compact, one_thread, ridge, scaled
 from ..engines.lagrangian import STEPS_TO_LEVEL
 from ..structure import LARGEST, Structure

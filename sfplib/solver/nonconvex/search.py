@@ -63,7 +63,9 @@ class NonconvexSearch(Search):
         oracle = tolerance.oracle
         self._sets = Sets(oracle.problem.set_C, oracle.problem.set_Q)
         self._local = LocalSolvers(tolerance, start)
-        self._has_pieces = all(isinstance(part.region, Counted) for part in checks.parts(tolerance, start))
+        self._has_pieces = all(
+            isinstance(part.region, Counted) for part in checks.parts(tolerance, start)
+        )
         self._pieces, self._piece_gains = Pieces(oracle), Progress(PIECE_GAIN)
         self._stages = self._run(compromise)
         self._done = start.residual_C == start.residual_Q == 0

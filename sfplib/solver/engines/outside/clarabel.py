@@ -15,6 +15,7 @@ import scipy.sparse
 from ....base.arrays import Array, norm
 from ....base.deadline import in_force
 from ....base.rounding import ROW_ERROR
+from ....sets.abilities import conic_form, shrunk
 from ....sets.forms import Cone, ConicForm
 from ... import costs
 from ...structure import Structure
@@ -99,8 +100,8 @@ class _Program:
         problem, A = task.oracle.problem, task.structure.csr
         (m, n), Ax = A.shape, A @ x
         self.task, self.x = task, x
-        aim = problem.set_Q.shrunk(inward) if inward else problem.set_Q
-        C, Q = problem.set_C.conic_form(x), aim.conic_form(Ax)
+        aim = shrunk(problem.set_Q, inward) if inward else problem.set_Q
+        C, Q = conic_form(problem.set_C, x), conic_form(aim, Ax)
         if C is None or Q is None:
             raise EngineFailed("A set has no conic form.")
         compromise = task.aim == "compromise"
