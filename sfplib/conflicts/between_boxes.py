@@ -22,10 +22,11 @@ from ..solver.engines.frame import ROUNDS, LinearFrame, Outcome
 from ..solver.engines.outside.adapter import Pause, to_the_end
 from ..solver.engines.outside.highs import Simplex
 from ..solver.failures import survived
+from ..solver.judging.network import LONG, stored, tree_weights
 from ..solver.structure import Structure
 from ..solver.task import Work
 from .circuit import needed_in_circuit
-from .network import LONG, needed_bounds, needed_rows, tree_weights
+from .network import needed_bounds, needed_rows
 from .subset import FREE, MOST_BOUNDS, Member, Relaxed, Subset, spread
 
 #: A weight below this share of the terms that it is summed from is taken for an error in the ray.
@@ -86,11 +87,6 @@ def propose(s: Structure, y: Array | None = None, guessed: bool = False) -> Prop
     return None if y is None or search.guessed else Proposal(subset, y * subset.rows, needed)
 
 
-def network_guess(s: Structure) -> Array | None:
-    """The sum of a network's rows in which its arcs cancel, as in total demand against supply."""
-    return tree_weights(_stored(s.csr, np.ones(s.rows, bool)))
-
-
 def propose_within(relaxed: Relaxed, y: Array) -> Proposal | None:
     """`propose` for a relaxed problem, in the rows and columns of the whole."""
     found = propose(Structure(Oracle(relaxed.problem)), y[relaxed.rows])
@@ -104,14 +100,6 @@ def propose_within(relaxed: Relaxed, y: Array) -> Proposal | None:
         spread(found.y, relaxed.rows),
         {Member.entry(member.set, places[member.set][member.start]) for member in found.needed},
     )
-
-
-def _stored(A: Any, rows: Array) -> Any:
-    """A copy of a CSR matrix that stores only the nonzero entries of these rows."""
-    A = A.copy()
-    A.data *= np.repeat(rows, np.diff(A.indptr))
-    A.eliminate_zeros()
-    return A
 
 
 def _tight(bounds: Array, weights: Array) -> Array:
@@ -208,7 +196,7 @@ class _SimplexFilter:
         y, rows = self.y, self.subset.rows
         if y is None or y is self._rotated or np.count_nonzero(rows) - len(self.needed) < LONG:
             return
-        A = _stored(self._A, rows)
+        A = stored(self._A, rows)
         tree = tree_weights(A)
         self._rotated, self._is_network = y, tree is not None
         if tree is None:
@@ -290,7 +278,7 @@ class _SimplexFilter:
 
     def _mark_circuit(self) -> None:
         """Mark what linear algebra shows to be needed, which saves a test of each."""
-        A, bounded = _stored(self._A, self.subset.rows), self.subset.columns
+        A, bounded = stored(self._A, self.subset.rows), self.subset.columns
         if (found := needed_bounds(A, bounded)) is not None:
             self.needed |= {Member.entry("C", j) for j in np.flatnonzero(found)}
             return

@@ -15,9 +15,10 @@ from ..base.deadline import Deadline, OutOfTime, check_time, in_force
 from ..certificate import Certificate
 from ..problem import Oracle, Problem
 from ..problem.problem import require_problem
+from ..solver.judging.network import network_rays
 from ..solver.structure import FEW_ENTRIES, Structure
 from ..verdict.tolerance import DEFAULT_RTOL
-from .between_boxes import Proposal, impossible_row, network_guess, propose, propose_within
+from .between_boxes import Proposal, impossible_row, propose, propose_within
 from .proofs import Proved, Prover
 from .report import Conflict, report
 from .subset import MOST_BOUNDS, Member, Relaxed, Subset, Which, is_box, parts
@@ -237,10 +238,7 @@ class _Filter:
 
     def _take_network(self, s: Structure) -> bool:
         """Adopt the sum of a network's rows if it is a proof, which is far quicker than `solve`."""
-        y = network_guess(s)
-        if y is None:
-            return False
-        rays = (ray for ray in (y, -y) if self._prover.from_ray(self.subset, ray))
+        rays = (ray for ray in network_rays(s) if self._prover.from_ray(self.subset, ray))
         return any(self._take_whole(propose(s, ray, guessed=True)) for ray in rays)
 
     def _is_linear(self) -> bool:
