@@ -3,11 +3,15 @@
 The bare loops make the same iterates. They test, count and record nothing.
 """
 
-from time import process_time
+from functools import partial
+from itertools import islice, product
+from time import perf_counter
 
 import numpy as np
 
-import sfplib as sfp
+import sfplib
+
+from .releases import LATEST, release
 
 SIZE, UPDATES, REPEATS = 50, 2000, 9
 
@@ -59,41 +63,50 @@ BARE = {
 }
 
 
-def cases():
+def cases(sfp):
     """Problems with no solution, so that no run ends early, and their projections in NumPy."""
     rng = np.random.default_rng(0)
     A, b = rng.normal(size=(SIZE, SIZE)), 10 * rng.normal(size=SIZE)
     lower, upper = b - 1, b + 1
 
+    def on_C(x):
+        return np.clip(x, -1.0, 1.0)
+
+    def on_box(y):
+        return np.clip(y, lower, upper)
+
     def on_ball(y):
         distance = np.linalg.norm(y - b)
         return y if distance <= 1 else b + (y - b) / distance
 
-    def on_C(x):
-        return np.clip(x, -1.0, 1.0)
-
-    yield (
-        "box",
-        sfp.Problem(A, sfp.Box(-1, 1), sfp.Box(lower, upper)),
-        on_C,
-        lambda y: np.clip(y, lower, upper),
-    )
-    yield "ball", sfp.Problem(A, sfp.Box(-1, 1), sfp.Ball(b, 1)), on_C, on_ball
+    return {
+        "box": (sfp.Problem(A, sfp.Box(-1, 1), sfp.Box(lower, upper)), on_C, on_box),
+        "ball": (sfp.Problem(A, sfp.Box(-1, 1), sfp.Ball(b, 1)), on_C, on_ball),
+    }
 
 
-def updates():
-    """For each method and kind of Q, the least microseconds for one update, in turns."""
-    for kind, problem, project_C, project_Q in cases():
-        for name, bare in BARE.items():
-            ours, theirs = [], []
-            for _ in range(REPEATS):
-                began = process_time()
-                result = sfp.solve(problem, getattr(sfp, name)(), max_iter=UPDATES)
-                ours.append((process_time() - began) / result.iterations)
-                steps = bare(problem.A, project_C, project_Q, np.zeros(SIZE))
-                next(steps)
-                began = process_time()
-                for _ in zip(range(UPDATES), steps, strict=False):
-                    pass
-                theirs.append((process_time() - began) / UPDATES)
-            yield f"{name}, Q a {kind}", {"ours": 1e6 * min(ours), "bare": 1e6 * min(theirs)}
+def _in_solve(sfp, name, kind):
+    problem, method = cases(sfp)[kind][0], getattr(sfp, name)()
+    result = sfp.solve(problem, method, max_iter=UPDATES)
+    return np.ptp(result.history["seconds"][1:]) / (result.iterations - 1)
+
+
+def _bare(name, kind):
+    problem, project_C, project_Q = cases(sfplib)[kind]
+    steps = BARE[name](problem.A, project_C, project_Q, np.zeros(SIZE))
+    next(steps)  # as in `_in_solve`, the first update is left out, since it may compute ‖A‖
+    began = perf_counter()
+    for _ in islice(steps, UPDATES):
+        pass
+    return (perf_counter() - began) / UPDATES
+
+
+def group(options):
+    """The least microseconds for one update, of each method with each kind of Q, taken in turns."""
+    timers = {"ours": partial(_in_solve, sfplib), "bare": _bare}
+    if earlier := release(LATEST):
+        timers["released"] = partial(_in_solve, earlier)
+    for kind, name in product(cases(sfplib), BARE):
+        times = [[timer(name, kind) for timer in timers.values()] for _ in range(REPEATS)]
+        least = (1e6 * np.min(times, axis=0)).round(2).tolist()
+        yield "updates", f"{name}, with a {kind} Q", dict(zip(timers, least, strict=True))

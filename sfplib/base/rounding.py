@@ -19,6 +19,8 @@ SPACINGS = 16
 #: the bounds of C and the bounds of Q each costs half a spacing.
 STORED_SPACINGS = 2
 SINGLE = float(np.finfo(np.float32).eps)
+#: The usual type, which needs no look-up.
+FLOAT = np.dtype(float)
 
 
 def data_error(epsilon: float) -> float:
@@ -28,7 +30,7 @@ def data_error(epsilon: float) -> float:
 
 def epsilon_of(*given: Any) -> float:
     """The spacing near 1 of the coarsest floating-point type among the given data."""
-    kinds = [_stored_as(kind) for value in given for kind in _dtypes(value)]
+    kinds = [_stored_as(kind) for value in given for kind in _dtypes(value) if kind is not FLOAT]
     floats = [kind for kind in kinds if isinstance(kind, np.dtype) and kind.kind in "fc"]
     return max([DOUBLE, *(float(np.finfo(kind).eps) for kind in floats)])
 

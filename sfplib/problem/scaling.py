@@ -1,7 +1,6 @@
 """The sizes of an operator's rows and columns, by which a problem is balanced."""
 
 from collections.abc import Callable, Iterable
-from functools import reduce
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator
@@ -24,12 +23,16 @@ def row_norms(
     if isinstance(A, LinearOperator):
         return _root_mean_square(forward(w * u) for u in probes(w.size, PROBES, A))
     with np.errstate(all="ignore"):
-        if isinstance(A, np.ndarray) and weights is None:
+        if not isinstance(A, np.ndarray):
+            terms = np.abs(A.data) if weights is None else np.abs(A.data) * w[A.indices]
+            if _safe_to_square(terms):
+                squares = (A.data * A.data.conj()).real if weights is None else terms**2
+                return np.asarray(np.sqrt(row_sums(A, squares)))
+            return row_sums(A, terms, np.hypot)
+        if weights is None:
             squares = np.einsum("ij,ij->i", A, A.conj()).real
-        elif isinstance(A, np.ndarray):
-            squares = np.einsum("ij,ij,j->i", A, A.conj(), w**2).real
         else:
-            squares = row_sums(A, (np.abs(A.data) * w[A.indices]) ** 2)
+            squares = np.einsum("ij,ij,j->i", A, A.conj(), w**2).real
     return _roots(squares, A, w)
 
 
@@ -43,19 +46,24 @@ def column_norms(A: Operator, adjoint: Callable[[Array], Array], weights: Array)
     if isinstance(A, LinearOperator | np.ndarray):
         return row_norms(A.T, adjoint, weights)
     with np.errstate(all="ignore"):
-        squares = (np.abs(A.data) * np.repeat(weights, np.diff(A.indptr))) ** 2
-    return _roots(np.bincount(A.indices, squares, A.shape[1]), A.T, weights)
+        terms = np.abs(A.data) * weights.repeat(A.indptr[1:] - A.indptr[:-1])
+    if _safe_to_square(terms):
+        return np.asarray(np.sqrt(np.bincount(A.indices, terms**2, A.shape[1])))
+    return row_norms(A.T.tocsr(), adjoint, weights)
 
 
-def _roots(squares: Array, A: Operator, weights: Array) -> Array:
+def _safe_to_square(terms: Array) -> bool:
+    """Whether no square of these sizes, and no sum of squares, overflows or underflows."""
+    tiny = np.count_nonzero(terms < SAFE_NORMS[0]) > terms.size - np.count_nonzero(terms)
+    return not tiny and bool(terms.max(initial=0) < SAFE_NORMS[1])
+
+
+def _roots(squares: Array, A: Array, weights: Array) -> Array:
     """Row norms from their squares. A row whose squares may have over- or underflowed is redone."""
     norms: Array = np.sqrt(squares)
-    again = np.flatnonzero(~((SAFE_NORMS[0] < norms) & (norms < SAFE_NORMS[1])))
-    if again.size and isinstance(A, np.ndarray):
+    (again,) = (~((SAFE_NORMS[0] < norms) & (norms < SAFE_NORMS[1]))).nonzero()
+    if again.size:
         norms[again] = np.hypot.reduce(np.abs(A[again]) * weights, axis=1)
-    elif again.size:
-        block = A[again].tocsr()
-        norms[again] = row_sums(block, np.abs(block.data) * weights[block.indices], np.hypot)
     return norms
 
 
@@ -75,4 +83,10 @@ def row_sums(A: Operator, entries: Array, add: np.ufunc = np.add) -> Array:
 
 
 def _root_mean_square(images: Iterable[Array]) -> Array:
-    return np.asarray(reduce(np.hypot, map(np.abs, images)) / PROBES**0.5)
+    """From the sum of squares, except where that overflows or underflows."""
+    squares, roots = np.zeros(()), np.zeros(())
+    for size in map(np.abs, images):
+        with np.errstate(all="ignore"):
+            squares, roots = squares + size**2, np.hypot(roots, size)
+    safe = (SAFE_NORMS[0] < roots) & (roots < SAFE_NORMS[1])
+    return np.where(safe, np.sqrt(squares / PROBES), roots / PROBES**0.5)

@@ -34,9 +34,9 @@ class Box(ExactSet):
         low, high = self.lower, self.upper
         if low.ndim and high.ndim and low.size != high.size:
             raise ValueError(f"Box lower has {low.size} entries, but upper has {high.size}.")
-        low, high = np.broadcast_arrays(low, high)
         empty = (low > high) | (low == math.inf) | (high == -math.inf)
-        if empty.any():
+        if np.count_nonzero(empty):
+            low, high = np.broadcast_arrays(low, high)
             i = np.flatnonzero(empty)[0]
             where = f" at index {i}" if low.ndim else ""
             if len(self.entry_labels) == low.size:

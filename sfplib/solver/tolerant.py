@@ -132,6 +132,8 @@ class TolerantSearch(Search):
             return self._solved(point, self._running.confirmation())
         if self.proof and (self._proved or self._is_refuted(point)):
             return self._infeasible(point, self.proof)
+        if solved and point is given.judge.best and given.judge.grade is Grade.EXACT:
+            return Finding(solved=True, notes=given.confirmation())  # nothing was forgiven
         if solved and tolerance.grade(point) >= Grade.ALLOWED:
             return self._solved(point, given.confirmation())
         if self._anchor is None and not solved and tolerance.accepts(point):

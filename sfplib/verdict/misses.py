@@ -76,7 +76,8 @@ def met(
     if not missed.any():
         return True
     most = share * oracle.problem.frobenius * norm(x) + np.max(slack)
-    if np.abs(excess[missed]).max() > 10 * (most + ROW_ERROR * Q.length_scale()) + atol:
+    most += 0.0 if Q.entrywise else ROW_ERROR * Q.length_scale()
+    if np.abs(excess[missed]).max() > 10 * most + atol:
         return False  # no terms will do
     size = np.maximum(size, terms(oracle, x, missed))
     return not beyond(Q, excess, share * size + slack, atol).any()

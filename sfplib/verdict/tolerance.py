@@ -270,7 +270,8 @@ class Tolerance:
         in_C = C.exact or point.residual_C <= ROW_ERROR * norm(x)
         if not point.feasible:
             # The rounding of a row in a large unit can by itself fail the test on norms.
-            exact = self.units.mixed and in_C and misses.met(self.oracle, x, Ax, ROW_ERROR)
+            possible = in_C and point.residual_Q <= self._most_rounding(x) and self.units.mixed
+            exact = possible and misses.met(self.oracle, x, Ax, ROW_ERROR)
             return Grade.EXACT if exact and self.accepts(point) else Grade.OUTSIDE
         if in_C and misses.met(self.oracle, x, Ax, ROW_ERROR):
             return Grade.EXACT
@@ -281,6 +282,15 @@ class Tolerance:
         if wide and misses.met(self.oracle, x, Ax, OF_TERMS * self.rtol + ROW_ERROR, slack):
             return Grade.PLAUSIBLE
         return Grade.DOUBTED
+
+    def _most_rounding(self, x: Array) -> float:
+        """A bound on the dist(Ax, Q) that rounding can cause, which needs no pass over A.
+
+        The factor 10 allows for an operator, whose Frobenius norm is only an estimate.
+        """
+        parts = self.problem.set_Q.parts()
+        lengths = sum(part.length_scale() for _, part in parts if not part.entrywise)
+        return 10 * ROW_ERROR * (self.problem.frobenius * norm(x) + lengths)
 
     def _noise(self, x: Array) -> Array:
         """The miss that an iterative method leaves even in a row whose terms are all but zero."""

@@ -139,7 +139,7 @@ class Units:
         norms = self.row_norms
         if norms.all():
             return norms
-        return np.where(norms > 0, norms, np.median(norms[norms > 0]) if norms.any() else 1.0)
+        return np.where(norms > 0, norms, _middle(norms[norms > 0]) if norms.any() else 1.0)
 
     @cached_property
     def _bounds(self) -> tuple[Array, Array]:
@@ -155,17 +155,17 @@ class Units:
     @cached_property
     def _typical_bound(self) -> float:
         """The median of the problem's numbers, as they are written."""
-        return self._median(*self._bounds, self._forced * float(np.median(self.row_norms)))
+        return self._median(*self._bounds, self._forced * _middle(self.row_norms))
 
     def _median(self, of_C: Array, of_Q: Array, forced: float) -> float:
         C, Q = self._bounds
-        numbers = np.abs(np.append(of_C[np.abs(C) < INFINITE], of_Q[np.abs(Q) < INFINITE]))
+        numbers = np.abs(np.concatenate([of_C[np.abs(C) < INFINITE], of_Q[np.abs(Q) < INFINITE]]))
         largest = max(numbers.max(initial=0), forced)
         zero = min(_zero_share(self._problem.epsilon) * largest, LARGEST_ZERO)
         numbers = numbers[numbers > zero]  # rounded zeros may well be the majority
         distinct = np.unique(numbers[:: numbers.size // SAMPLE + 1])
         # The size that the data force, and 1, keep a lone loose bound from being the median.
-        sizes = np.sort([*distinct, *([forced] if forced > zero else []), 1.0])
+        sizes = np.sort([*distinct.tolist(), *([forced] if forced > zero else []), 1.0])
         return float(sizes[(sizes.size - 1) // 2])
 
     @cached_property
@@ -199,6 +199,12 @@ class Units:
         return column_norms(self._problem.A, self._oracle.A.adjoint, weights)
 
 
+def _middle(sizes: Array) -> float:
+    """`np.median`, without its checks, which take longer than a small problem's products."""
+    ordered = np.sort(sizes)
+    return float(ordered[(sizes.size - 1) // 2] / 2 + ordered[sizes.size // 2] / 2)
+
+
 def _zero_share(epsilon: float) -> float:
     return max(SUM_ERROR, data_error(epsilon))
 
@@ -212,7 +218,7 @@ def _bounds(region: ClosedSet, size: int) -> Array:
         if bounds is None:
             bounds = np.outer([-1, 1], np.full(entries, part.length_scale()))
         found.append(bounds)
-    return np.hstack(found)
+    return np.concatenate(found, axis=1)
 
 
 def _least(bounds: Array, zero: Array | float) -> Array:

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 import sfplib as sfp
 from benchmarks.conflicts import chain, cyclic_store
 from sfplib.base.deadline import OutOfTime
-from sfplib.conflicts import between_boxes, deletion, network, proofs
+from sfplib.conflicts import between_boxes, deletion, proofs
 from sfplib.solver.engines.outside import highs
+from sfplib.solver.judging import network
 
 from .helpers import FREE, assert_irreducible, has_solution
 
