@@ -24,6 +24,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict sfplib
+	$(BIN)/lint-imports --no-cache
 
 # Every chapter, or some: make refresh CHAPTERS=chapters/halpern.ipynb
 refresh: $(READY)

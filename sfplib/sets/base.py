@@ -7,11 +7,14 @@ from typing import Self, TypeAlias
 
 import numpy as np
 
-from ..base.arrays import Array, as_number
+from ..base.arrays import Array, as_number, norm
 from ..base.labels import Axis, Labels
 from ..base.rounding import DOUBLE
 
 Projection: TypeAlias = Callable[[Array], Array]
+
+#: Most iterates lie in C. For a vector shorter than this, comparing bytes shows that soonest.
+SHORT = 10_000
 
 
 class ClosedSet(ABC):
@@ -79,6 +82,11 @@ class ClosedSet(ABC):
         """`x` less `project_at(x)`, as a new array."""
         excess: Array = x - self.project_at(x)
         return excess
+
+    def distance(self, x: Array) -> float:
+        """The norm of `excess`."""
+        nearest = self.relax(x)(x)
+        return 0.0 if x.size < SHORT and nearest.tobytes() == x.tobytes() else norm(x - nearest)
 
     def support(self, v: Array, near: Array, length: float) -> tuple[Array, Array]:
         """A `normal` close to `v`, and a `point`, with ⟨normal, z − point⟩ ≤ 0 on the whole set.

@@ -129,7 +129,7 @@ class Tolerance:
     def measure(self, x: Array, Ax: Array, excess: Array | None = None) -> Measured:
         """Apply the test on norms to `x`. Its image is `Ax`, which exceeds Q by `excess`."""
         problem = self.oracle.problem
-        residual_C = norm(problem.set_C.excess(x))
+        residual_C = problem.set_C.distance(x)
         residual_Q = norm(problem.set_Q.excess(Ax) if excess is None else excess)
         feasible = residual_C <= self.C and residual_Q <= self.Q
         if feasible and len(self.parts) > 1:
