@@ -10,6 +10,7 @@ import numpy as np
 
 from ..base.arrays import Array
 from ..base.reasons import Note
+from ..certificate import prove
 from ..problem import Oracle
 from ..verdict import remarks
 from ..verdict.tolerance import Grade, Measured, Tolerance
@@ -18,6 +19,7 @@ from .engines.stall import OFFER_EVERY
 from .explicit import explicit, worth_making_explicit
 from .judging.judge import Judge, Phase
 from .judging.local import around_the_misses, unreachable_row
+from .judging.network import network_rays
 from .race import Runner, next_up
 from .structure import Structure
 from .table import TABLE, Row
@@ -177,14 +179,17 @@ class DefaultSearch:
         return self.judge.consider(offer)
 
     def _check_locally(self) -> None:
-        """Before a large problem passes as solved, test each row, and the rows near misses."""
+        """Before a large problem passes as solved, seek a conflict where one is cheap to find."""
         judge = self.judge
         if judge.phase is not Phase.SOLVED or judge.grade >= Grade.ALLOWED:
             return
         if self.structure.thorough:
             return
-        if (ray := unreachable_row(judge.structure, judge.best)) is not None:
-            judge.consider(Offer(None, ray))
+        s, problem = judge.structure, judge.structure.problem
+        for y in (*unreachable_row(s, judge.best), *network_rays(s)):
+            x = problem.set_C.project_at(np.zeros(s.columns))
+            if proof := prove(problem, s.oracle.A.adjoint, x, s.oracle.A.forward(x), y):
+                judge.adopt(proof)
         if judge.proof or not (found := around_the_misses(judge.structure, judge.best)):
             return
         part, rows, columns = found

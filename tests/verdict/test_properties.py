@@ -1,13 +1,16 @@
 """What every verdict must satisfy, on problems whose verdict is known by construction."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
+import scipy.sparse
 from hypothesis import given
 from hypothesis import strategies as st
 
 import sfplib as sfp
+from sfplib.solver import structure
 
 from .programs import FORMS, program
 
@@ -123,3 +126,14 @@ def test_the_tolerances_agree_with_the_status_of_a_run_that_is_cut_short(
     result = sfp.solve(known.problem(), method, x0=x0, max_iter=updates, atol=atol)
     assert_tolerances_agree(result)
     assert status == "infeasible" or result.status != "infeasible"
+
+
+def test_solve_and_conflict_agree_on_a_small_shortfall_in_a_large_network(monkeypatch):
+    """A cyclic store whose supply is short by a ten-millionth, which passes the test on norms."""
+    monkeypatch.setattr(structure.Structure, "thorough", False)
+    n = 4000
+    eye = partial(scipy.sparse.eye_array, n)
+    A = scipy.sparse.hstack([eye() - eye(k=1) - eye(k=1 - n), eye()], format="csr")
+    problem = sfp.Problem(A, sfp.Box(0, np.repeat([n, 1 - 1e-7], n)), sfp.Point(1))
+    assert_verdict(problem, "infeasible", compromise=False, x0=np.repeat([0, 1], n))
+    assert sfp.conflict(problem).minimal

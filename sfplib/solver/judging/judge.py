@@ -154,7 +154,7 @@ class Judge:
             self._review()
 
     def adopt(self, proof: Certificate) -> None:
-        """Take up a proof that was found for wider sets, if there is none yet."""
+        """Take up a proof that was found elsewhere, as for wider sets, if there is none yet."""
         if self.proof is None and (own := self._on_the_original(proof)):
             self._hold(own)
 

@@ -21,10 +21,10 @@ LONGEST = 50
 FIRST_COLUMNS = 32
 
 
-def unreachable_row(s: Structure, point: Measured) -> Array | None:
-    """Between boxes: the Farkas vector of a row that no move of x within C can meet."""
+def unreachable_row(s: Structure, point: Measured) -> list[Array]:
+    """Between boxes: the Farkas vector of a row that no move of x within C can meet, if any."""
     if s.boxes is None:
-        return None
+        return []
     A, excess = s.problem.A, s.problem.set_Q.excess(point.Ax)
     moves, rows = point.x - s.boxes[0], np.flatnonzero(excess)
     for block in (A[:, :FIRST_COLUMNS], A) if isinstance(A, np.ndarray) else (A,):
@@ -34,9 +34,9 @@ def unreachable_row(s: Structure, point: Measured) -> Array | None:
         left = np.abs(excess[rows]) - row_sums(B, gains)
         rows, left = rows[left > 0], left[left > 0]
         if not rows.size:
-            return None
+            return []
     i = rows[np.argmax(left * s.row_weights[rows])]
-    return np.where(np.arange(s.rows) == i, np.sign(excess), 0.0)
+    return [np.where(np.arange(s.rows) == i, np.sign(excess), 0.0)]
 
 
 def around_the_misses(s: Structure, point: Measured) -> tuple[Problem, Array, Array] | None:
