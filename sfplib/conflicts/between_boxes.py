@@ -115,7 +115,7 @@ class _SimplexFilter:
         assert s.boxes is not None
         self._structure, self._A, (self._C, self._Q) = s, s.csr, s.boxes
         self._row_of_entry = np.repeat(np.arange(s.rows), np.diff(self._A.indptr))
-        self._load(scale=not s.tame)
+        self._load(scale=not s.well_scaled)
         self.subset, self.y, self.guessed = Subset.of_all(s.problem), y, guessed
         self.needed: set[Member] = set()
         self._is_network = False
@@ -249,7 +249,7 @@ class _SimplexFilter:
         frame, x = self._frame, np.zeros(C.shape[1]).clip(*C)
         frame.set_bounds(C, Q)
         for earlier_rounds in range(ROUNDS):
-            frame.centre(x, forgive=earlier_rounds > 0)
+            frame.centre(x, widen=earlier_rounds > 0)
             if frame.finished:
                 return x, None
             z, ray = self._simplex.solve(pause)

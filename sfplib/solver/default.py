@@ -48,6 +48,7 @@ class DefaultSearch:
         self._entered: set[tuple[str, Aim]] = set()
         self._considered: set[tuple[Structure, Aim]] = set()
         self._x = start.x
+        self._check_locally()  # the start may pass as solved already
 
     @property
     def finished(self) -> bool:
@@ -89,6 +90,7 @@ class DefaultSearch:
         self._x = self._first_point(self._x)
         if self._x is not self.start.x:
             self.judge.consider(Offer(self._x))
+            self._check_locally()
             if self.finished:
                 yield self.point
         if worth_making_explicit(self.structure):
@@ -135,7 +137,7 @@ class DefaultSearch:
                 if any(aim in runner.aims and runner.virtual_time == 0 for runner in self._runners):
                     return  # no later row could come before that engine
                 if (row.name, aim) not in self._entered and row.takes(s, aim):
-                    both = aim == "decide" and row.goes_on(s)
+                    both = aim == "decide" and row.finds_compromise(s)
                     served: set[Aim] = {aim, "compromise"} if both else {aim}
                     self._entered |= {(row.name, each) for each in served}
                     self._runners.append(self._runner(row, aim, served))

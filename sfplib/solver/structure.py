@@ -149,7 +149,7 @@ class Structure:
         return bool(self.row_weights.max() > UNEVEN * self.row_weights.min())
 
     @cached_property
-    def tame(self) -> bool:
+    def well_scaled(self) -> bool:
         """Whether an outside solver's own scaling can cope with the entries of A."""
         sizes = np.abs(self.csr.data)
         least, most = WELL_SCALED

@@ -31,7 +31,7 @@ class Row(NamedTuple):
         Whether the engine can work on this structure and aim.
     expects : callable or None
         The work that it usually needs. A first-order method has none: its rate is measured.
-    goes_on : callable
+    finds_compromise : callable
         Whether its run to decide the problem is also a run for the compromise.
     cold_start : bool
         Whether it ignores the others' points. The simplex method does best from the bounds.
@@ -43,7 +43,7 @@ class Row(NamedTuple):
     engine: Engine
     takes: Callable[[Structure, Aim], bool]
     expects: Callable[[Structure, Aim], float] | None = None
-    goes_on: Callable[[Structure], bool] = lambda s: False
+    finds_compromise: Callable[[Structure], bool] = lambda s: False
     cold_start: bool = False
     counted: bool = True
 
@@ -82,14 +82,14 @@ TABLE = [
         interior_point.interior_point,
         takes=_fits_dense_steps,
         expects=interior_point.usual_work,
-        goes_on=lambda s: True,
+        finds_compromise=lambda s: True,
     ),
     Row(
         "Newton",
         newton.newton,
         takes=_fits_newton,
         expects=newton.usual_work,
-        goes_on=lambda s: not s.uneven,
+        finds_compromise=lambda s: not s.uneven,
     ),
     Row(
         "PIQP",

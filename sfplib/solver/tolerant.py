@@ -26,6 +26,9 @@ from .nearest import NearestSearch
 WIDENINGS = ((0.999, 0.0), (1.0, 1.0))
 #: Updates for which a run goes on after its point is accepted, to pass the test on norms as well.
 LINGER = 200
+#: A point within this factor of the least distance has much the same terms as the compromise. So
+#: it can show that a proof survives the tolerance, if the compromise itself is not wanted.
+NEAR = 2
 
 
 class TolerantSearch(Search):
@@ -82,7 +85,11 @@ class TolerantSearch(Search):
                 answer = given.answer
                 if not self._proved and answer is not None and tolerance.accepts(answer):
                     self._accepted = answer
-            elif tolerance.generous and self._anchor is None and not given.finished:
+            elif (
+                self.proof and not self._compromise and point.residual <= NEAR * self.proof.distance
+            ):
+                self._proved = self._is_refuted(point)
+            if tolerance.generous and self._anchor is None and not given.finished:
                 accepted += not given.judge.refuted and tolerance.accepts(point)
                 if accepted >= LINGER:
                     self._accepted = point

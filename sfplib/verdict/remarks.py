@@ -74,11 +74,18 @@ def forgiven(tolerance: Tolerance, point: Measured, left_C: bool) -> list[Note]:
 def small_conflict(tolerance: Tolerance, point: Measured, proof: Certificate) -> list[Note]:
     """For a conflict that is small beside its terms, the `atol` that would accept it."""
     Q, share = tolerance.problem.set_Q, max(SMALL_CONFLICT, SPACINGS * tolerance.epsilon)
-    scale = share * np.maximum(tolerance.terms(point), np.abs(Q.project_at(point.Ax)))
-    if tolerance.epsilon == DOUBLE:
-        scale += SMALL_BESIDE_ZERO * tolerance.rounded_zero
-    small = np.abs(proof.y) @ scale / norm(proof.y)
-    if proof.distance > small:
+    bounds = np.abs(Q.project_at(point.Ax))
+    of_zero = SMALL_BESIDE_ZERO if tolerance.epsilon == DOUBLE else 0.0
+
+    def small_beside(terms: Array, zero: Array) -> float:
+        scale = share * np.maximum(terms, bounds) + of_zero * zero
+        return float(np.abs(proof.y) @ scale / norm(proof.y))
+
+    # The first test is an upper bound on the second, and does not need the units of each row.
+    terms = misses.terms(tolerance.oracle, point.x, proof.y != 0)
+    if proof.distance > small_beside(terms, tolerance.units.largest_zero(DOUBLE)):
+        return []
+    if proof.distance > (small := small_beside(tolerance.terms(point), tolerance.rounded_zero)):
         return []
     if point.residual_Q > small:  # x is no compromise
         return [Reason.SMALL_PROVED_CONFLICT()]

@@ -248,8 +248,24 @@ class Tolerance:
         origin = np.zeros_like(y)
         bounds = Q.support(y, origin, norm(y) + math.hypot(*self.scales_Q))[1] * (y != 0)
         image = np.maximum(np.abs(bounds), np.abs(Q.excess(origin))).astype(y.dtype)
+        if self._is_gross(proof, image):
+            return True
         terms = MOST_CANCELLATION * self.without_cancelling(image)
         return proof.distance > self.absorbed(proof, self._room(terms, y, self.rounded_zero))
+
+    def _is_gross(self, proof: Certificate, image: Array) -> bool:
+        """Whether a proof survives even if the shortest column must make up all of `image`.
+
+        Most proofs do, which saves working out the units of each row and column.
+        """
+        units = self.units
+        if isinstance(self.problem.A, LinearOperator) or self.inherited_zero is not None:
+            return False
+        forced = self.problem.set_C.project_at(np.zeros_like(proof.x))
+        length = units.column_spread * (norm(image / units.borrowed_norms) + norm(forced))
+        terms = MOST_CANCELLATION * length * units.borrowed_norms
+        room = self._room(terms, proof.y, units.largest_zero(self.epsilon))
+        return proof.distance > self.absorbed(proof, room)
 
     def absorbed(self, proof: Certificate, room: Array) -> float:
         """How much of the proof's distance is lost if Q gains `room`, and C gains `absolute`."""

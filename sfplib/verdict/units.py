@@ -87,8 +87,12 @@ class Units:
         """Whether the rows of A, or the columns of a matrix, seem to be in different units."""
         if isinstance(self._problem.A, LinearOperator):
             return _spread(self.row_norms) > ONE_UNIT_OF_OPERATOR
-        spreads = _spread(self.row_norms), _spread(self._column_norms(np.ones(self.row_norms.size)))
-        return max(spreads) > ONE_UNIT
+        return max(_spread(self.row_norms), self.column_spread) > ONE_UNIT
+
+    @cached_property
+    def column_spread(self) -> float:
+        """The ratio of the largest norm of a column to the least that is not zero."""
+        return _spread(self._column_norms(np.ones(self.row_norms.size)))
 
     @cached_property
     def sizes(self) -> Sizes:
@@ -111,11 +115,15 @@ class Units:
     @cached_property
     def typical_rows(self) -> Array:
         """The size of each row's terms at an x of typical length."""
-        return self._typical_length * self._borrowed_norms
+        return self._typical_length * self.borrowed_norms
+
+    def largest_zero(self, epsilon: float) -> Array:
+        """For a matrix, an upper bound on `rounded_zero` that does not need the `sizes`."""
+        return self._small_in_rows(_zero_share(epsilon))
 
     def rounded_zero(self, epsilon: float) -> Array:
         """For each row, the largest number that is read as zero in data with this spacing."""
-        zero = self._small_in_rows(_zero_share(epsilon))
+        zero = self.largest_zero(epsilon)
         if self.mixed:
             # Halfway, in digits, between the row's own size and its rounding. A row that no bound
             # gives a size might be in the smallest unit that any row has.
@@ -127,14 +135,14 @@ class Units:
 
     def _small_in_rows(self, share: float) -> Array:
         """This share of a typical bound, or of each row's terms at a typical x if that is less."""
-        terms = self._small_length(share) * self._borrowed_norms
+        terms = self._small_length(share) * self.borrowed_norms
         return np.minimum(terms, share * self._typical_bound)
 
     def _small_length(self, share: float) -> float:
         return min(share * self._typical_length, LARGEST_ZERO)
 
     @cached_property
-    def _borrowed_norms(self) -> Array:
+    def borrowed_norms(self) -> Array:
         """A row of zeros has no unit of its own, and borrows that of the others."""
         norms = self.row_norms
         if norms.all():
@@ -149,7 +157,7 @@ class Units:
     @cached_property
     def _typical_length(self) -> float:
         """The median of the problem's numbers, as lengths in the space of x."""
-        (C, Q), norms = self._bounds, _even_out(self._borrowed_norms, self._problem.set_Q)
+        (C, Q), norms = self._bounds, _even_out(self.borrowed_norms, self._problem.set_Q)
         return self._median(C, np.abs(Q) / norms, self._forced)
 
     @cached_property

@@ -126,7 +126,7 @@ def test_equal_weights_stall_half_way_to_the_solution():
     assert result.x == pytest.approx(0.5)
 
 
-def test_halpern_goes_on_past_a_zero_gradient_outside_c():
+def test_halpern_finds_compromise_past_a_zero_gradient_outside_c():
     problem = sfp.Problem(np.eye(2), sfp.Ball(0, 1), sfp.Box(0, 5))
     states = []
     method = sfp.HalpernCQ([-2, 3])

@@ -204,7 +204,7 @@ def test_a_solution_that_comes_after_a_proof_cancels_it(monkeypatch):
         yield Offer(np.zeros(1), -np.ones(1))
         yield Offer(np.array([5.5]))
 
-    row = table.Row("Scripted", engine, lambda *_: True, goes_on=lambda _: True)
+    row = table.Row("Scripted", engine, lambda *_: True, finds_compromise=lambda _: True)
     monkeypatch.setattr(default, "TABLE", [row])
     seen = []
     problem = sfp.Problem([[1]], WithAnIsland(), sfp.Box(2))

@@ -107,7 +107,7 @@ class LinearFrame:
         self._structure, self._matrix = structure, structure.problem.A
         self._C, self._Q = structure.boxes
         self.scaled = scale
-        if scale and structure.units.mixed and not structure.tame:
+        if scale and structure.units.mixed and not structure.well_scaled:
             self.A, self.rows, self.columns = _in_own_units(structure)
         elif scale:
             self.A, self.rows, self.columns = equilibrate(structure.csr)
@@ -123,15 +123,15 @@ class LinearFrame:
         """Put these bounds in the place of the problem's, from the next `centre` on."""
         self._C, self._Q = C, Q
 
-    def centre(self, x: Array, forgive: bool) -> None:
+    def centre(self, x: Array, widen: bool) -> None:
         """Put the origin at `x`, and set `finished` if only rounding is left to do there.
 
-        With `forgive`, each row is widened by a part of its rounding, which a magnified view would
+        With `widen`, each row is widened by a part of its rounding, which a magnified view would
         otherwise show as a conflict.
         """
         self._x = x = np.minimum(np.maximum(x, self._C[0]), self._C[1])
         Q, noise = self._Q - self._matrix @ x, 0.0
-        if forgive:
+        if widen:
             terms = abs(self._matrix) @ np.abs(x)
             Q += ROW_ERROR / 4 * terms * np.array([[-1], [1]])
             # A row whose terms are all but zero may miss by the rounding of the smallest bound.
@@ -141,7 +141,7 @@ class LinearFrame:
         Q *= self.rows
         self.unit = float(max(Q[0].max(), -Q[1].min()))
         self.finished = not self.unit > noise
-        if not self.scaled and not forgive and ORDINARY[0] <= self.unit <= ORDINARY[1]:
+        if not self.scaled and not widen and ORDINARY[0] <= self.unit <= ORDINARY[1]:
             self.unit = 1.0
         if not self.finished:
             self.C = _near((self._C - x) / (self.columns * self.unit))
@@ -156,7 +156,7 @@ def refined(
     frame: LinearFrame, x: Array, solve: Callable[[], Generator[Work, None, Outcome]]
 ) -> Offers:
     """Offer what `solve` finds in the frame, and again around that until only rounding is left."""
-    frame.centre(x, forgive=False)
+    frame.centre(x, widen=False)
     for _ in range(ROUNDS):
         if frame.finished:
             break
@@ -167,7 +167,7 @@ def refined(
             return
         x = frame.point(z)
         yield Offer(x)
-        frame.centre(x, forgive=True)
+        frame.centre(x, widen=True)
     # Each round has magnified the misses that were left, and none has shown a conflict.
     yield Offer(None, converged=True)
 

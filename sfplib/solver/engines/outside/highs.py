@@ -68,10 +68,10 @@ def highs(task: Task) -> Offers:
     # The simplex method seldom needs two pivots a row, unless it is cycling.
     pivots = 2 * s.rows + 500
     if s.rows > MANY_ROWS:
-        yield from _attempt(task, not s.tame, False, FEW_PIVOTS)
-        yield from _attempt(task, not s.tame, True, 2 * pivots)
+        yield from _attempt(task, not s.well_scaled, False, FEW_PIVOTS)
+        yield from _attempt(task, not s.well_scaled, True, 2 * pivots)
     else:
-        yield from _attempt(task, not s.tame, False, pivots)
+        yield from _attempt(task, not s.well_scaled, False, pivots)
     yield Work(0, expected=2 * pivots * _pivot_work(s))  # the problem has proved to be hard
     yield from _attempt(task, True, False, 10 * pivots)
 

@@ -63,7 +63,7 @@ def piqp(task: Task) -> Offers:
             frame = LinearFrame(task.structure, scale=True)
             yield from refined(frame, task.x, partial(_feasible, task, process, frame))
         # The least-squares residual is a Farkas vector, so this also serves to decide.
-        for scale in (False, True) if task.structure.tame else (True,):
+        for scale in (False, True) if task.structure.well_scaled else (True,):
             yield from _compromise(task, process, LinearFrame(task.structure, scale))
 
 
@@ -84,7 +84,7 @@ def _compromise(task: Task, process: Subprocess, frame: LinearFrame) -> Offers:
     for _ in range(ROUNDS):
         miss = norm(problem.set_Q.excess(problem.A @ x))
         if miss < UNRESOLVED * first_miss:
-            frame.centre(x, forgive=False)
+            frame.centre(x, widen=False)
             first_miss = miss
         if frame.finished:
             return
@@ -106,7 +106,7 @@ def _nearest(task: Task, process: Subprocess, anchor: Array) -> Offers:
     """min ½‖x − u‖², in units of `size`, a guess at that distance."""
     frame, size = LinearFrame(task.structure, scale=True), 0.0
     x = task.oracle.problem.set_C.project_at(anchor)
-    frame.centre(x, forgive=False)
+    frame.centre(x, widen=False)
     if frame.finished:
         yield Offer(x, np.zeros(frame.rows.size))
         return
