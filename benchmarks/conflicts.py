@@ -12,6 +12,7 @@ import sfplib as sfp
 
 from .ours import as_problem
 from .problems import public, public_files
+from .releases import LATEST, release
 from .timing import ENOUGH, apart
 
 #: HiGHS's strategy that starts from the linear program and ends with a deletion filter.
@@ -25,11 +26,11 @@ REPEATS = 5
 LENGTHS = 300, 3000, 30_000
 
 
-def _ours(case):
-    return _timed(partial(as_problem, case.A, case.C, case.Q))
+def _ours(case, sfp=sfp):
+    return _timed(partial(as_problem, case.A, case.C, case.Q, sfp=sfp), sfp)
 
 
-def _timed(make):
+def _timed(make, sfp=sfp):
     began = perf_counter()
     problem = make()
     found = sfp.conflict(problem)
@@ -71,7 +72,10 @@ def group(options):
         if case.feasible:
             continue
         record = {"shape": list(map(int, case.A.shape))}
-        for who, search in ("ours", _ours), ("HiGHS", _highs):
+        searches = {"ours": _ours, "HiGHS": _highs}
+        if earlier := release(LATEST):
+            searches[LATEST] = partial(_ours, sfp=earlier)
+        for who, search in searches.items():
             runs, _ = apart(partial(_runs, search, case), options.caps["problem"])
             if not runs:
                 raise SystemExit(f"{name}: {who} crashed or ran out of time. Raise --cap.")

@@ -7,8 +7,9 @@ import numpy as np
 from sfplib.examples import deblurring
 from sfplib.examples.mixed import family
 
-from . import catalogue, conflicts, leave_one_out, nonconvex, ordinary
+from . import catalogue, conflicts, leave_one_out, nonconvex, ordinary, updates
 from .catalogue import MIXED_SEED, plan, recovery
+from .families import images
 from .ours import footprint, ours, released
 from .problems import large_sparse, linear_program, mixed_member, plain
 from .records import record
@@ -148,6 +149,14 @@ def growth(options):
         yield "growth", name, {"small": sizes[0], "large": sizes[1]}
 
 
+def noisy_images(options):
+    """The products and the PSNR of the default solver and of `MemoryCQ`, on each scene."""
+    for tuned, scenes in (True, images.TUNED), (False, images.UNTOUCHED):
+        for name, (default, memory) in images.compare(scenes).items():
+            scores = {"default": default._asdict(), "MemoryCQ": memory._asdict()}
+            yield "images", name, {"tuned": tuned, **scores}
+
+
 GROUPS = {
     "untouched": ordinary.untouched,
     "tuned": ordinary.tuned,
@@ -163,5 +172,8 @@ GROUPS = {
     "growth": growth,
     "medium": medium,
     "nonconvex": nonconvex.group,
+    "chains": conflicts.long_group,
+    "images": noisy_images,
+    "updates": updates.group,
     "without": leave_one_out.group,
 }

@@ -25,6 +25,9 @@ SECTIONS = (
     "tiny",
     "plans",
     "recovery",
+    "long conflicts",
+    "images",
+    "updates",
     "without",
 )
 PACKAGES = "sfplib numpy scipy highspy clarabel piqp cvxpy scs osqp spgl1 pyproximal suppy"

@@ -18,7 +18,7 @@ from .targets import targets
 GROUP_NAMES = (
     *("untouched", "tuned", "alone", "hard", "tiny"),
     *("examples", "large", "public", "mixed", "nearest", "growth", "overheads", "medium"),
-    *("nonconvex", "conflicts", "without"),
+    *("nonconvex", "conflicts", "chains", "images", "updates", "without"),
 )
 #: The most seconds for one run of one solver.
 CAPS = {"problem": 20.0, "medium": 60.0, "public peer": 4.0, "mixed": 3.0, "family": 5.0}
@@ -70,6 +70,8 @@ def describe(record):
         return f"{record['ours']} of {record['draws']} recovered; the ℓ1 ball {record['l1']}"
     if "HiGHS" in record:
         return f"{record['ours']}; HiGHS {record['HiGHS']}"
+    if record.keys() & {"runs", "MemoryCQ", "bare"}:
+        return str(record)
     if "ours" not in record:
         return ", then ".join(describe(record[size]) for size in ("small", "large"))
     text = f"{record['ours']['outcome']} in {record['ours']['seconds']} s"

@@ -79,6 +79,20 @@ def _recovery(records):
     yield from _slowdown("recovery", [new["seconds"] / old["seconds"] for new, old in pairs])
 
 
+def _at_most(what, values, floor, aim):
+    """The worst of the `values`, if there are any."""
+    for kind, goal in (("floor", floor), ("aim", aim)) if values else ():
+        yield Target(kind, what, max(values), goal, at_most=True)
+
+
+def _images(records):
+    pairs = [(record["default"], record["MemoryCQ"]) for record in records]
+    products = [ours["products"] / memory["products"] for ours, memory in pairs]
+    yield from _at_most("Noisy images, products over those of MemoryCQ", products, 4, 1)
+    losses = [memory["psnr"] - ours["psnr"] for ours, memory in pairs]
+    yield from _at_most("Noisy images, dB below MemoryCQ", losses, 1, 0)
+
+
 def _engines(records):
     for row in TABLE if records else ():
         runs = [record["without"].get(row.name) for record in records]
@@ -98,4 +112,11 @@ def targets(data):
     sizes = [record[size] for record in latest("growth") for size in ("small", "large")]
     yield from _against_release("growth", sizes)
     yield from _recovery(latest("recovery"))
+    timed = [record for record in latest("conflicts") if LATEST in record]
+    yield from _slowdown("conflicts", [r["ours"]["seconds"] / r[LATEST]["seconds"] for r in timed])
+    growth = [factor for record in latest("long conflicts") for factor in record["growth"]]
+    yield from _at_most("Long conflicts, growth in time at ten times the size", growth, 20, 10)
+    yield from _images(latest("images"))
+    ratios = [record["ours"] / record["bare"] for record in latest("updates")]
+    yield from _at_most("One update, time over that of bare NumPy", ratios, 2.5, 1.5)
     yield from _engines(latest("without"))

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import sfplib as sfp
-from benchmarks import leave_one_out, nonconvex, run
+from benchmarks import leave_one_out, nonconvex, run, updates
 from benchmarks.ours import as_problem
 from benchmarks.problems import Case, linear_program, public, public_files
 from benchmarks.releases import LATEST
@@ -204,3 +204,13 @@ def test_the_data_have_what_the_released_chapter_reads():
     assert data["overheads"]
     for case in data["cases"].values():
         assert {"floor", "shape", "ours", "peers", "peak_bytes", "matrix_bytes"} <= case.keys()
+
+
+@pytest.mark.parametrize("kind", ["box", "ball"])
+@pytest.mark.parametrize("name", updates.BARE)
+def test_each_bare_loop_makes_the_iterates_of_its_method(name, kind):
+    problem, project_C, project_Q = updates.cases(sfp)[kind]
+    bare = updates.BARE[name](problem.A, project_C, project_Q, np.zeros(updates.SIZE))
+    ours = sfp.iterates(problem, getattr(sfp, name)())
+    for _ in range(5):
+        assert next(bare) == pytest.approx(next(ours), abs=1e-9)
