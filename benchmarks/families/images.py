@@ -80,7 +80,10 @@ def tomography(views: int) -> Callable[[int], Any]:
 
 
 class Scene(NamedTuple):
-    """How to make one problem. `radius` is a multiple of the noise's norm."""
+    """How to make one problem. `radius` is a multiple of the noise's norm.
+
+    The data are dealt in turn to as many `balls`, each with its own part of the noise.
+    """
 
     image: Callable[[int], Array]
     side: int
@@ -89,6 +92,7 @@ class Scene(NamedTuple):
     radius: float
     C: Literal["unit box", "nonnegative", "l1"]
     form: Literal["operator", "sparse", "dense"]
+    balls: int = 1
 
 
 class Score(NamedTuple):
@@ -112,6 +116,8 @@ TUNED = {
     "blurred waves": Scene(waves, 64, blur(2.0), 0.05, 1.0, "unit box", "operator"),
     "scanned disc": Scene(disc, 64, tomography(30), 0.01, 1.0, "nonnegative", "sparse"),
     "scanned disc, dense": Scene(disc, 32, tomography(12), 0.005, 1.1, "unit box", "dense"),
+    "waves, two balls": Scene(waves, 32, blur(1.0, 2), 0.005, 1.0, "unit box", "sparse", 2),
+    "masked bars, two balls": Scene(bars, 64, mask, 0.01, 1.05, "nonnegative", "sparse", 2),
 }
 UNTOUCHED = {
     "large enlarged rings": Scene(rings, 256, blur(1.5, 2), 0.03, 1.0, "unit box", "operator"),
@@ -129,11 +135,17 @@ def pose(scene: Scene, seed: int = 0) -> tuple[sfp.Problem, Array]:
     """The problem, and the true image as a vector. That image is one of the solutions."""
     image, A = scene.image(scene.side).ravel(), scene.matrix(scene.side)
     noise = np.random.default_rng(seed).normal(0, scene.noise, A.shape[0])
-    Q = sfp.Ball(A @ image + noise, scene.radius * norm(noise))
     sets = {"unit box": sfp.Box(0, 1), "nonnegative": sfp.Box(0), "l1": sfp.L1Ball(norm(image, 1))}
-    if scene.form != "sparse":
-        A = A.toarray() if scene.form == "dense" else aslinearoperator(A)
-    return sfp.Problem(A, sets[scene.C], Q), image
+    constraints = {}
+    for k in range(scene.balls):
+        rows, error = A[k :: scene.balls], noise[k :: scene.balls]
+        Q = sfp.Ball(rows @ image + error, scene.radius * norm(error))
+        if scene.form != "sparse":
+            rows = rows.toarray() if scene.form == "dense" else aslinearoperator(rows)
+        constraints[f"part {k}"] = rows, Q
+    if scene.balls == 1:
+        return sfp.Problem(rows, sets[scene.C], Q), image
+    return sfp.Problem.from_constraints(constraints, sets[scene.C]), image
 
 
 def score(scene: Scene, method: sfp.Method | None = None, seed: int = 0) -> Score:

@@ -36,6 +36,15 @@ def test_each_of_two_balls_is_entered_only_a_little():
         assert 0.9 * ball.radius <= np.linalg.norm(rows @ x - ball.center) <= ball.radius
 
 
+def test_columns_in_different_units_are_still_scaled_under_two_balls():
+    problem, _ = pose(TUNED["masked bars, two balls"])
+    units = 1e3 ** np.random.default_rng(0).random(problem.shape[1])
+    rescaled = sfp.Problem(problem.A @ scipy.sparse.diags_array(units), problem.C, problem.Q)
+    result = sfp.solve(rescaled)
+    assert result.status == "solved"
+    assert result.applications <= 2 * sfp.solve(problem).applications
+
+
 def test_an_l1_ball_that_hardly_binds_does_not_give_a_sparse_image():
     scene = Scene(images.disc, 64, images.mask, 0.1, 1.2, "l1", "sparse")
     assert images.score(scene).psnr >= images.score(scene, sfp.MemoryCQ()).psnr - 1

@@ -35,6 +35,9 @@ GROWTH, MOST_GROWTH = 4.0, 1e4
 INWARD = 0.2
 #: That fails if few points map that far inside Q, so it ends at a stall, or after this many steps.
 INWARD_STEPS = 200
+#: If Q is made of balls, that attempt scales no column unless one has this many times the median
+#: norm. Below that, scaling saves few steps, and the pattern of the norms would show in an image.
+SIMILAR_COLUMNS = 2.0
 #: For a nearest point the penalties start at this multiple of the weight of ½‖x − u‖².
 FIRST_WEIGHT_NEAREST = 3.0
 #: A pair whose cosine is below this fails the curvature condition, to within rounding.
@@ -74,6 +77,9 @@ def _descend(
     Q, nearest = task.oracle.problem.set_Q, task.anchor is not None
     ball = Q if isinstance(Q, Ball) and task.aim == "decide" else None
     f = Lagrangian(task, aim, by_column=False, ball=ball)
+    noisy = inward and all(isinstance(part, Ball) for _, part in Q.parts())
+    if noisy and np.max(f.sizes) <= SIMILAR_COLUMNS**2 * np.median(f.sizes):
+        f.sizes = f.C.weight = float(np.mean(f.sizes))
     scale = 1 / f.sizes  # the first guess at the inverse of the Hessian
     if nearest:
         f.stiffen(FIRST_WEIGHT_NEAREST)
