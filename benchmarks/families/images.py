@@ -117,6 +117,7 @@ TUNED = {
     "scanned disc": Scene(disc, 64, tomography(30), 0.01, 1.0, "nonnegative", "sparse"),
     "scanned disc, dense": Scene(disc, 32, tomography(12), 0.005, 1.1, "unit box", "dense"),
     "waves, two balls": Scene(waves, 32, blur(1.0, 2), 0.005, 1.0, "unit box", "sparse", 2),
+    "two operators": Scene(waves, 64, blur(1.0, 2), 0.005, 1.0, "unit box", "operator", 2),
     "masked bars, two balls": Scene(bars, 64, mask, 0.01, 1.05, "nonnegative", "sparse", 2),
 }
 UNTOUCHED = {

@@ -37,7 +37,8 @@ INWARD = 0.2
 INWARD_STEPS = 200
 #: If Q is made of balls, that attempt scales no column unless one has this many times the median
 #: norm. Below that, scaling saves few steps, and the pattern of the norms would show in an image.
-SIMILAR_COLUMNS = 2.0
+#: An operator's norms are estimates, whose error alone gives a ratio above 2.
+SIMILAR_COLUMNS = 3.0
 #: For a nearest point the penalties start at this multiple of the weight of ½‖x − u‖².
 FIRST_WEIGHT_NEAREST = 3.0
 #: A pair whose cosine is below this fails the curvature condition, to within rounding.
