@@ -39,7 +39,7 @@ from .study import compare
 from .theorems.conditions import ConditionWarning, check
 from .theorems.schedules import Schedule
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "CQ",

@@ -20,7 +20,7 @@ from .explicit import explicit, worth_making_explicit
 from .judging.judge import Judge, Phase
 from .judging.local import around_the_misses, unreachable_row
 from .judging.network import network_rays
-from .race import Runner, next_up
+from .race import LEAD_SHARE, Runner, next_up
 from .structure import Structure
 from .table import TABLE, Row
 from .task import Aim, Offer, Offers, Task, Work
@@ -94,8 +94,10 @@ class DefaultSearch:
             if self.finished:
                 yield self.point
         if worth_making_explicit(self.structure):
+            # On noisy data, the copy waits until one gain takes as much work as it would itself.
+            share, every = LEAD_SHARE if self.structure.noisy else 1.0, set(get_args(Aim))
             self._runners.append(
-                Runner("The copy of A", self._copy(), set(get_args(Aim)), counted=False)
+                Runner("The copy of A", self._copy(), every, share=share, counted=False)
             )
         while not self.finished:
             aims = self._aims()
@@ -147,7 +149,8 @@ class DefaultSearch:
         s, steps, share = self.judge.structure, self._run(row, aim), self.shares[aim]
         if row.expects is not None:
             return Runner(row.name, steps, served, row.expects(s, aim), share, counted=row.counted)
-        runner = Runner(row.name, steps, served, OFFER_EVERY * s.gradient_work, share, True)
+        first_offer, leads = OFFER_EVERY * s.gradient_work, aim == "decide" and s.noisy
+        runner = Runner(row.name, steps, served, first_offer, share, True, leads=leads)
         runner.set_rivals(rival for rival in self._runners if aim in rival.aims)
         runner.charge(0, *self.judge.residual_and_goal(self.point))
         return runner

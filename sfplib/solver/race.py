@@ -24,6 +24,9 @@ FIRST_ORDER_SHARE, LATE_SHARE, LATE = 1 / 16, 0.4, 8
 FIRST_OFFER = 5
 #: Its rate is measured by the work in which its residual falls by this factor.
 GAIN = 4
+#: On noisy data it also keeps the lead while no gain takes more than this share of what the others
+#: wait for. A larger share saves a few more images, and delays every problem on which it stalls.
+LEAD_SHARE = 0.25
 
 
 class Runner:
@@ -38,12 +41,13 @@ class Runner:
         share: float = 1.0,
         first_order: bool = False,
         counted: bool = True,
+        leads: bool = False,
     ) -> None:
         self.name, self.aims, self.first_order, self.counted = name, aims, first_order, counted
         self.started = self.ended = self._has_offered = False
         self._steps = cast(Generator[Offer | Work, Any, None], steps)
         self._spent = self._next = 0.0
-        self._expected, self._share = expected, share
+        self._expected, self._share, self._leads = expected, share, leads
         self._rivals: list[Runner] = []
         #: The residual and the work at the last gain, that gain's work, and the gains still needed.
         self._mark, self._marked_at, self._per_gain, self._gains = math.inf, 0.0, 0.0, math.inf
@@ -59,7 +63,8 @@ class Runner:
         by_rate = work + self._gains * max(self._per_gain, work - self._marked_at, 1)
         overdue = LATE * min((rival._expected for rival in self._rivals), default=0.0)
         late = overdue + max(work - FIRST_ORDER_SHARE * overdue, 0) / LATE_SHARE
-        return min(work / FIRST_ORDER_SHARE, late, START_FACTOR * by_rate) / self._share
+        lead = (work - self._marked_at) / LEAD_SHARE if self._leads else math.inf
+        return min(work / FIRST_ORDER_SHARE, late, START_FACTOR * by_rate, lead) / self._share
 
     def advance(self) -> tuple[float, Offer | None]:
         """Take the step that was announced. Return its work, and the offer if it made one."""

@@ -38,6 +38,8 @@ UNEVEN = 1e3
 FILLED = 0.05
 #: HiGHS ignores entries below the first size, and scales by no more than about the second.
 WELL_SCALED = (1e-9, 1e7)
+#: Up to this many unknowns, a factorising engine costs too little to be worth delaying.
+FEW_COLUMNS = 200
 
 
 class Structure:
@@ -99,6 +101,15 @@ class Structure:
     def tall(self) -> bool:
         """Whether most rows cannot bind at once."""
         return self.rows > 2 * self.columns + FEW_ROWS and self.entries > 10 * FEW_ENTRIES
+
+    @cached_property
+    def noisy(self) -> bool:
+        """Whether Q is made of balls around fewer data than unknowns, as for an image.
+
+        A first-order method stops at a smooth solution. A factorising one tends to fit the noise.
+        """
+        balls = all(isinstance(Q, Ball) and Q.radius > 0 for _, Q in self.problem.set_Q.parts())
+        return balls and self.exact and self.columns > max(self.rows, FEW_COLUMNS)
 
     @cached_property
     def program(self) -> bool:
