@@ -115,6 +115,7 @@ class _Filter:
             with suppress(OutOfTime):
                 if self._take(impossible_row(s)):
                     return True
+                check_time()
                 # On so small a matrix, HiGHS ends in the time that solve takes to start.
                 if s.entries < FEW_ENTRIES and not s.several and self._take(propose(s)):
                     return True

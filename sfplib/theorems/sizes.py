@@ -23,7 +23,8 @@ def measure(
     """The named sizes, with each norm's `bounds` of that kind. Without, they count as exact."""
     sizes = []
     for name in names:
-        lower = upper = value = problem.size(name)
+        # `check` also takes any object that has a `norm`.
+        lower = upper = value = float(problem.norm) if name == "norm_A" else problem.size(name)
         if bounds and name != "n_blocks":
             each = [getattr(operator.spectral, bounds) for operator in _operators(problem, name)]
             lower, upper = (max(ends) for ends in zip(*each, strict=True))

@@ -201,7 +201,7 @@ def test_when_the_time_is_up_no_bound_is_named_for_rounding(monkeypatch):
         raise OutOfTime
 
     monkeypatch.setattr(deletion._Filter, "reduce", late)
-    monkeypatch.setattr(deletion, "network_guess", lambda _: None)
+    monkeypatch.setattr(deletion, "network_rays", lambda _: [])
     # x₀ + 1 ≤ x₁, x₁ + 1 ≤ x₂ and so on, each in a unit of its own, in too short a range.
     units = np.random.default_rng(0).uniform(1, 2, 1200)
     steps = scipy.sparse.diags_array([-units, units], offsets=[0, 1], shape=(1200, 1201))

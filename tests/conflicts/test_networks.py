@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 import sfplib as sfp
 from benchmarks.conflicts import chain, cyclic_store
 from sfplib.base.deadline import OutOfTime
-from sfplib.conflicts import between_boxes, deletion, proofs
+from sfplib.conflicts import between_boxes, deletion, network, proofs
 from sfplib.solver.engines.outside import highs
-from sfplib.solver.judging import network
 
 from .helpers import FREE, assert_irreducible, has_solution
 
@@ -19,7 +18,7 @@ from .helpers import FREE, assert_irreducible, has_solution
 @pytest.fixture(scope="class")
 def every_network_is_long():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(network, "LONG", 2)
+        patch.setattr("sfplib.solver.judging.network.LONG", 2)
         patch.setattr(between_boxes, "LONG", 2)
         yield
 
@@ -153,7 +152,7 @@ def test_when_the_time_is_up_no_more_is_listed_than_in_the_proof_of_solve(monkey
         raise OutOfTime
 
     monkeypatch.setattr(deletion._Filter, "reduce", late)
-    monkeypatch.setattr(deletion, "network_guess", lambda _: None)
+    monkeypatch.setattr(deletion, "network_rays", lambda _: [])
     problem = family(3000)
     proof, found = sfp.solve(problem, compromise=False).certificate, sfp.conflict(problem)
     assert not found.minimal
