@@ -218,9 +218,9 @@ def _iterate(search: Search, rules: _Rules, watch: _Watcher | None) -> _Run:
     run = _Run(point, [(point.residual_C, point.residual_Q, math.nan, meter.count, seconds)])
     for n in range(1, rules.max_iter + 1):
         before = point
-        if search.finished(before):
-            break
         try:
+            if search.finished(before):
+                break
             check_time()
             point, details = next(updates)
         except OutOfTime:

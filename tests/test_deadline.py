@@ -35,3 +35,15 @@ def test_a_run_inside_another_gives_no_result_once_the_outer_time_is_up():
     problem = sfp.Problem([[1, 2]], sfp.Box(0, 1), sfp.Point(2))
     with Deadline(0).enforced(), pytest.raises(OutOfTime):
         sfp.solve(problem, sfp.AdaptiveCQ())
+
+
+def test_a_deadline_that_passes_while_a_solution_is_tested_does_not_escape():
+    class Lattice:
+        convex = False
+
+        def project(self, x):
+            return x.round()
+
+    problem = sfp.Problem([[1]], Lattice(), sfp.Point(2))
+    with pytest.warns(sfp.ConditionWarning):
+        assert sfp.solve(problem, sfp.AdaptiveCQ(), x0=2, time_limit=0).status == "solved"
