@@ -265,12 +265,12 @@ class Axis:
         """How to have a vector's labels ignored."""
         return "If the order is right as it is, drop the labels with .to_numpy()."
 
-    def warn(self, who: str, doubt: str) -> None:
+    def warn(self, who: str, ambiguity: str) -> None:
         """Tell the user of a pairing that may not be the one meant, at their own line of code."""
         frames = traceback.walk_stack(sys._getframe())
         modules = (frame.f_globals.get("__name__", "") for frame, _ in frames)
         depth = len(list(takewhile(lambda name: name.startswith("sfplib."), modules)))
-        warnings.warn(f"{who}: {doubt}.", stacklevel=depth + 1)
+        warnings.warn(f"{who}: {ambiguity}.", stacklevel=depth + 1)
 
 
 def axes_of(A: Any, shape: Sequence[int], owner: str = "A") -> tuple[Axis, Axis]:

@@ -39,8 +39,8 @@ class FileAxis(Axis):
     def by_position(self, who: str) -> str:
         return f"If the order is right as it is, write {who}:match=no"
 
-    def warn(self, who: str, doubt: str) -> None:
-        self.notes[who].ambiguities.append(Ambiguity(doubt))
+    def warn(self, who: str, ambiguity: str) -> None:
+        self.notes[who].ambiguities.append(Ambiguity(ambiguity))
 
 
 def _garbled(pair: Pair) -> bool:

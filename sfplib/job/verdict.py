@@ -65,7 +65,7 @@ class Verdict:
         return self.explain("notebook")
 
     def explain(self, reader: Reader) -> list[str]:
-        """What qualifies a solution, or why there is none, with the weightiest limits first."""
+        """What qualifies a solution, or why there is none, with the largest multipliers first."""
         proof, names = self.result.certificate, self.problem.names
         message, remark = self.result.words(reader)
         remarks = [remark] if remark else []

@@ -1,1 +1,1 @@
-"""The default solver: the engines in a table race, and one judge hears their offers."""
+"""The default solver: the engines in a table race, and one judge tests their offers."""

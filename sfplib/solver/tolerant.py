@@ -25,7 +25,7 @@ from .nearest import NearestSearch
 #: error inside the room, and C is kept for as long as it can be.
 WIDENINGS = ((0.999, 0.0), (1.0, 1.0))
 #: Updates for which a run goes on after its point is accepted, to pass the test on norms as well.
-LINGER = 200
+EXTRA_UPDATES = 200
 #: A point within this factor of the least distance has much the same terms as the compromise. So
 #: it can show that a proof survives the tolerance, if the compromise itself is not wanted.
 NEAR = 2
@@ -91,7 +91,7 @@ class TolerantSearch(Search):
                 self._proved = self._is_refuted(point)
             if tolerance.generous and self._anchor is None and not given.finished:
                 accepted += not given.judge.refuted and tolerance.accepts(point)
-                if accepted >= LINGER:
+                if accepted >= EXTRA_UPDATES:
                     self._accepted = point
             yield point
 

@@ -143,12 +143,12 @@ def _for_all_norms(comparison: Comparison, values: Values, sizes: Sizes) -> Deci
     if strict and fails and any(end.holds for end in near):
         return Decision(False, (*middle.facts, _EQUAL_TO_ROUNDING))
     name = max(true_norms or norms, key=lambda name: known[name].upper - known[name].lower)
-    doubt = phrase("the computed ", _IN_WORDS[name], " is not accurate enough to tell")
+    caveat = phrase("the computed ", _IN_WORDS[name], " is not accurate enough to tell")
     if not far:
-        return Decision(None, (doubt,))
+        return Decision(None, (caveat,))
     ends = known[name].lower, known[name].upper
     lower, upper = (value(Fraction(f"{float(x):.10g}")) for x in ends)
-    return Decision(None, (phrase(doubt, ": it lies between ", lower, " and ", upper),))
+    return Decision(None, (phrase(caveat, ": it lies between ", lower, " and ", upper),))
 
 
 def _corners(ends: Mapping[str, tuple[Fraction, Fraction]]) -> list[Norms]:

@@ -51,7 +51,7 @@ class Grade(IntEnum):
     #: It fails the test on norms.
     OUTSIDE = 0
     #: It passes that test, but one constraint's miss is significant on that constraint's own scale.
-    DOUBTED = 1
+    SIGNIFICANT_MISS = 1
     #: It passes, and no miss is significant. A small conflict might still hide in it.
     PLAUSIBLE = 2
     #: It misses no constraint by more than the rules allow.
@@ -297,7 +297,7 @@ class Tolerance:
         wide = misses.within_width(Q, Q.excess(Ax), OF_WIDTH * self.rtol, slack)
         if wide and misses.met(self.oracle, x, Ax, OF_TERMS * self.rtol + ROW_ERROR, slack):
             return Grade.PLAUSIBLE
-        return Grade.DOUBTED
+        return Grade.SIGNIFICANT_MISS
 
     def _most_rounding(self, x: Array) -> float:
         """A bound on the dist(Ax, Q) that rounding can cause, which needs no pass over A.

@@ -204,7 +204,7 @@ class Judge:
             by_size = LEAST_CHECK_WORK + CHECK_WORK_PER_ENTRY * self.structure.entries
             waits = {
                 Grade.OUTSIDE: math.inf,
-                Grade.DOUBTED: math.inf if self._thorough else max(CHECK_WORK, self.work),
+                Grade.SIGNIFICANT_MISS: math.inf if self._thorough else max(CHECK_WORK, self.work),
                 Grade.PLAUSIBLE: min(CHECK_WORK, by_size) if self._thorough else 0.0,
             }
             self._accept_at = self.work + waits.get(grade, 0.0)

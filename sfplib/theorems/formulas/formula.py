@@ -221,17 +221,17 @@ class FormulaReader(Cursor):
             raise ValueError(_arity(name))
         opening, outer = self.take().text, self._inside_bars
         self._inside_bars = False
-        arguments, doubt = [self.sum()], None
+        arguments, ambiguity = [self.sum()], None
         while self.next.text == ",":
-            doubt = doubt or self.decimal_comma()
+            ambiguity = ambiguity or self.decimal_comma()
             self.take()
             if self.next.text != BRACKETS[opening]:
                 arguments.append(self.sum())
         self.close(opening)
         self._inside_bars = outer
         # min(1,2/n) has one reading only, as a decimal comma would leave min a single argument.
-        if doubt and len(arguments) > (2 if several else 1):
-            raise doubt
+        if ambiguity and len(arguments) > (2 if several else 1):
+            raise ambiguity
         if (len(arguments) > 1) != several:
             raise ValueError(_arity(name))
         return arguments

@@ -41,8 +41,8 @@ class _ConditionReader(FormulaReader):
         start = self.next.start
         clauses = [self._clause()]
         while self.next.text in ("and", ","):
-            if doubt := self.decimal_comma():
-                raise doubt
+            if ambiguity := self.decimal_comma():
+                raise ambiguity
             left = self.since(start)
             comma = self.take().text == "," and not self.accept("and")
             start = self.next.start
@@ -89,13 +89,13 @@ class _ConditionReader(FormulaReader):
         opening = self.accept("(", "[")
         if not opening:
             raise malformed
-        lower, doubt = self._side(), self.decimal_comma()
+        lower, ambiguity = self._side(), self.decimal_comma()
         if not self.accept(","):
             raise malformed
         upper = self._side()
         closing = self.accept(")", "]")
         if not closing:
-            raise self.decimal_comma() or doubt or malformed
+            raise self.decimal_comma() or ambiguity or malformed
         above, below = "<" if opening == "(" else "<=", "<" if closing == ")" else "<="
         return (above, lower, side), (below, side, upper)
 
