@@ -1,6 +1,6 @@
 """Problems that plain arrays cannot state, so that no peer runs them and only we are timed.
 
-Each kind is one that an engine was written or tried for. Every problem here has a solution.
+Each kind is one that an engine was written for. Every problem here has a solution.
 """
 
 import numpy as np

@@ -9,6 +9,7 @@ from .engines import (
     cutting_planes,
     gradient,
     interior_point,
+    memory,
     newton,
     quasi_newton,
 )
@@ -116,4 +117,5 @@ TABLE = [
         quasi_newton.quasi_newton,
         takes=lambda s, aim: not _needs_projections(s, aim),
     ),
+    Row("MemoryCQ", memory.memory_cq, takes=memory.takes),
 ]

@@ -90,3 +90,13 @@ def test_a_large_ill_conditioned_grid_is_solved_to_rounding():
     result = sfp.solve(problem)
     assert (result.status, result.counted) == ("solved", False)
     np.testing.assert_allclose(problem.A @ result.x, 1, atol=1e-9)
+
+
+@pytest.mark.parametrize(("radius", "status"), [(6.1, "solved"), (1, "limit")])
+def test_memory_cq_solves_or_ends(only, radius, status):
+    only("MemoryCQ")
+    A, z = np.random.default_rng(0).normal(size=(20, 12)), np.arange(12) % 2
+    constraints = {"fit": (A, sfp.Ball(A @ z, 0.1)), "total": (None, sfp.L1Ball(radius))}
+    result = sfp.solve(sfp.Problem.from_constraints(constraints, sfp.Box(0)), compromise=False)
+    assert result.status == status
+    assert result.iterations < 50
