@@ -15,6 +15,9 @@ from ..base.deadline import check_time
 from ..base.rounding import ROW_ERROR
 from .operators import Operator, probes, products
 
+#: The Frobenius norm of a matrix-free A is estimated from a few probes, and may be too small by
+#: this factor.
+FROBENIUS_MARGIN = 10
 # A dense matrix with no more rows or columns than this has its SVD in about the time of Lanczos.
 _LARGEST_FOR_SVD = 200
 # On the clustered spectrum of a blur, this many steps leave a relative error near 1e-5.

@@ -15,12 +15,9 @@ from ..base.reasons import Note, Reason
 from ..sets import ClosedSet, Projection
 from ..sets.implicit.user_set import UserSet
 from .counted import CountedOperator
+from .norms import FROBENIUS_MARGIN
 from .pieces import Piece, share_out
 from .problem import Problem
-
-#: The Frobenius norm of a matrix-free A is estimated from a few probes, and may be too small by
-#: this factor.
-FROBENIUS_MARGIN = 10
 
 
 @dataclass(eq=False)

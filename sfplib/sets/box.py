@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.arrays import Array, as_vector
+from ..base.arrays import Array
 from .base import ClosedSet, finite_or_zero, no_support
-from .exact import ExactSet
+from .exact import ExactSet, as_bound
 from .forms import Curvature, flat
 
 
@@ -25,10 +25,7 @@ class Box(ExactSet):
         self._assign(lower=lower, upper=upper)
 
     def _checked(self, value: Any, who: str) -> Array:
-        bound = as_vector(value, who, infinite=True)
-        if bound.dtype.kind == "c":
-            raise ValueError("Box lower and upper must be real: complex numbers have no order.")
-        return bound
+        return as_bound(value, who, "Box lower and upper")
 
     def check_parameters(self) -> None:
         low, high = self.lower, self.upper

@@ -200,6 +200,14 @@ class ExactSet(ClosedSet):
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
+def as_bound(value: Any, who: str, both: str) -> Array:
+    """One of two real bounds, which may be infinite. `both` names the pair in a message."""
+    bound = as_vector(value, who, infinite=True)
+    if bound.dtype.kind == "c":
+        raise ValueError(f"{both} must be real: complex numbers have no order.")
+    return bound
+
+
 def _same(first: Any, second: Any) -> bool:
     """Whether two attributes are one object, or equal numbers. A subclass may store anything."""
     numeric = isinstance(first, np.ndarray | float | int)

@@ -8,6 +8,7 @@ from scipy.sparse.linalg import LinearOperator
 from ..base.arrays import Array, dot, norm
 from ..base.rounding import ROW_ERROR
 from ..problem import Oracle
+from ..problem.norms import FROBENIUS_MARGIN
 from ..problem.operators import probes
 from ..problem.scaling import row_terms
 from ..sets import ClosedSet
@@ -77,7 +78,7 @@ def met(
         return True
     most = share * oracle.problem.frobenius * norm(x) + np.max(slack)
     most += 0.0 if Q.entrywise else ROW_ERROR * Q.length_scale()
-    if np.abs(excess[missed]).max() > 10 * most + atol:
+    if np.abs(excess[missed]).max() > FROBENIUS_MARGIN * most + atol:
         return False  # no terms will do
     size = np.maximum(size, terms(oracle, x, missed))
     return not beyond(Q, excess, share * size + slack, atol).any()

@@ -25,7 +25,7 @@ def residuals(tolerance: Tolerance, point: Measured, final: Verdict) -> Note:
     if point.residual_C <= final.tolerance_C and point.residual_Q <= final.tolerance_Q:
         return note
     note = Reason.TOO_FAR(residuals=note, C=final.tolerance_C, Q=final.tolerance_Q)
-    for name, miss, most in tolerance.unmet(point.Ax) if len(tolerance.parts) > 1 else []:
+    for name, miss, most in tolerance.unmet(point.Ax):
         note = Reason.PART_TOO_FAR(residuals=note, name=name, miss=miss, most=most)
     return note
 

@@ -17,6 +17,7 @@ from ..base.arrays import Array, dot, norm
 from ..base.rounding import DOUBLE, ROW_ERROR, SUM_ERROR, data_error
 from ..certificate import Certificate
 from ..problem import Oracle, Problem
+from ..problem.norms import FROBENIUS_MARGIN
 from ..sets import ClosedSet
 from . import misses
 from .scales import scales
@@ -131,14 +132,14 @@ class Tolerance:
         problem = self.oracle.problem
         residual_C = problem.set_C.distance(x)
         residual_Q = norm(problem.set_Q.excess(Ax) if excess is None else excess)
-        feasible = residual_C <= self.C and residual_Q <= self.Q
-        if feasible and len(self.parts) > 1:
-            feasible = not self.unmet(Ax)
+        feasible = residual_C <= self.C and residual_Q <= self.Q and not self.unmet(Ax)
         residual = residual_Q + problem.gain * residual_C if residual_C else residual_Q
         return Measured(x, Ax, residual_C, residual_Q, feasible, residual)
 
     def unmet(self, Ax: Array) -> list[tuple[str, float, float]]:
-        """The name, residual and tolerance of each part of Q that `Ax` is too far from."""
+        """If Q has several parts: the name, residual and tolerance of each that `Ax` fails."""
+        if len(self.parts) == 1:
+            return []
         Q = self.problem.set_Q
         names = self.problem.names.constraints or [f"part {k}" for k in range(len(self.parts))]
         residuals = [norm(region.excess(Ax[piece])) for piece, region in Q.parts()]
@@ -300,13 +301,10 @@ class Tolerance:
         return Grade.SIGNIFICANT_MISS
 
     def _most_rounding(self, x: Array) -> float:
-        """A bound on the dist(Ax, Q) that rounding can cause, which needs no pass over A.
-
-        The factor 10 allows for an operator, whose Frobenius norm is only an estimate.
-        """
+        """A bound on the dist(Ax, Q) that rounding can cause, which needs no pass over A."""
         parts = self.problem.set_Q.parts()
         lengths = sum(part.length_scale() for _, part in parts if not part.entrywise)
-        return 10 * ROW_ERROR * (self.problem.frobenius * norm(x) + lengths)
+        return FROBENIUS_MARGIN * ROW_ERROR * (self.problem.frobenius * norm(x) + lengths)
 
     def _noise(self, x: Array) -> Array:
         """The miss that an iterative method leaves even in a row whose terms are all but zero."""

@@ -77,9 +77,8 @@ class Units:
             return 0.0
         hidden = np.minimum(row_errors(A, self._oracle.A.forward) / DOUBLE, norms.max())
         noisy = hidden > ONE_UNIT * norms
-        typical = (
-            np.median(hidden[noisy]) if noisy.any() else 0.0
-        )  # one estimate may be far too low
+        # The estimate for one row may be far too low.
+        typical = np.median(hidden[noisy]) if noisy.any() else 0.0
         return np.where(noisy, np.maximum(hidden, typical), 0.0)
 
     @cached_property

@@ -40,3 +40,11 @@ def assert_irreducible(found, A, C, Q):
     assert not has_solution(A, C, Q, rows, columns)
     assert all(has_solution(A, C, Q, rows - {i}) for i in rows)  # even with all of C
     assert all(has_solution(A, C, Q, rows, columns - {j}) for j in columns)
+
+
+def assert_right_answer(found, problem, A, C, Q):
+    """`found` is None if there is a solution, and otherwise a proved, irreducible conflict."""
+    assert (found is None) == has_solution(A, C, Q)
+    if found is not None:
+        assert found.certificate.verify(problem)
+        assert_irreducible(found, A, C, Q)

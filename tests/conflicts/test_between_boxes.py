@@ -16,7 +16,7 @@ from sfplib.conflicts.circuit import needed_in_circuit
 from sfplib.conflicts.subset import Member, Subset
 from sfplib.solver.engines.outside import highs
 
-from .helpers import assert_irreducible, has_solution, program
+from .helpers import assert_irreducible, assert_right_answer, has_solution, program
 
 inf = np.inf
 #: x ≤ y ≤ z ≤ x − 1, among rows that play no part.
@@ -59,10 +59,7 @@ def test_a_conflict_is_irreducible(disguise, seed):
     sets = sfp.Box(*(C + offset) / c), sfp.Box(*(Q + A @ offset) * r)
     problem = sfp.Problem(form(A * r[:, None] * c), *sets)
     found = sfp.conflict(problem)
-    assert (found is None) == has_solution(A, C, Q)
-    if found is not None:
-        assert found.certificate.verify(problem)
-        assert_irreducible(found, A, C, Q)
+    assert_right_answer(found, problem, A, C, Q)
 
 
 @settings(max_examples=20)

@@ -12,7 +12,7 @@ from sfplib.base.deadline import OutOfTime
 from sfplib.conflicts import between_boxes, deletion, network, proofs
 from sfplib.solver.engines.outside import highs
 
-from .helpers import FREE, assert_irreducible, has_solution
+from .helpers import FREE, assert_right_answer, has_solution
 
 
 @pytest.fixture(scope="class")
@@ -57,10 +57,7 @@ class TestSmallNetworks:
                 patch.setattr(deletion, "FEW_ENTRIES", 0)
             patch.setattr(deletion, "impossible_row", lambda _: None)
             found = sfp.conflict(problem)
-        assert (found is None) == has_solution(A, C, Q)
-        if found is not None:
-            assert found.certificate.verify(problem)
-            assert_irreducible(found, A, C, Q)
+        assert_right_answer(found, problem, A, C, Q)
 
     @settings(max_examples=100)
     @given(st.integers(0, 10**6))

@@ -53,9 +53,8 @@ class Likelihood(Enum):
 def numeric_header(first: list[str], later: list[str], labels: list[str]) -> Likelihood:
     """Whether the first row is a header, from cells below it and from the labels of all rows."""
     if counts_from(first, 0) and _all_decimals(later):
-        return (
-            Likelihood.LIKELY
-        )  # pandas numbers its columns from 0, and writes every float with a point
+        # pandas numbers its columns from 0, and writes every float with a point.
+        return Likelihood.LIKELY
     if not all(map(is_number, first)) or (labels and alike(labels)):
         return Likelihood.UNLIKELY
     top, below = _reals(first), _reals(later)

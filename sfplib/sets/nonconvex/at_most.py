@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...base.arrays import Array, as_number, as_vector
+from ...base.arrays import Array, as_number
 from ...base.rounding import DOUBLE, epsilon_of
 from ..base import ClosedSet
 from ..box import Box
+from ..exact import as_bound
 from .counted import Counted
 
 
@@ -50,10 +51,7 @@ class AtMost(Counted):
         super().__setattr__(name, value)
 
     def _checked(self, value: Any, who: str) -> Array:
-        level = as_vector(value, who, infinite=True)
-        if level.dtype.kind == "c":
-            raise ValueError("AtMost above and below must be real: complex numbers have no order.")
-        return level
+        return as_bound(value, who, "AtMost above and below")
 
     def check_parameters(self) -> None:
         high, low = self.above, self.below

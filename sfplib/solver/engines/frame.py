@@ -15,6 +15,7 @@ import scipy.sparse
 
 from ...base.arrays import Array
 from ...base.rounding import ROW_ERROR
+from ...problem.scaling import row_terms
 from ..structure import Structure
 from ..task import Offer, Offers, Work
 
@@ -132,7 +133,7 @@ class LinearFrame:
         self._x = x = np.minimum(np.maximum(x, self._C[0]), self._C[1])
         Q, noise = self._Q - self._matrix @ x, 0.0
         if widen:
-            terms = abs(self._matrix) @ np.abs(x)
+            terms = row_terms(self._matrix, x)
             Q += ROW_ERROR / 4 * terms * np.array([[-1], [1]])
             # A row whose terms are all but zero may miss by the rounding of the smallest bound.
             bounds = np.abs(np.hstack([self._C / self.columns, self._Q * self.rows]))

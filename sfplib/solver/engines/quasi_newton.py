@@ -78,8 +78,8 @@ def _descend(
     Q, nearest = task.oracle.problem.set_Q, task.anchor is not None
     ball = Q if isinstance(Q, Ball) and task.aim == "decide" else None
     f = Lagrangian(task, aim, by_column=False, ball=ball)
-    noisy = inward and all(isinstance(part, Ball) for _, part in Q.parts())
-    if noisy and np.max(f.sizes) <= SIMILAR_COLUMNS**2 * np.median(f.sizes):
+    on_balls = inward and all(isinstance(part, Ball) for _, part in Q.parts())
+    if on_balls and np.max(f.sizes) <= SIMILAR_COLUMNS**2 * np.median(f.sizes):
         f.sizes = f.C.weight = float(np.mean(f.sizes))
     scale = 1 / f.sizes  # the first guess at the inverse of the Hessian
     if nearest:

@@ -15,6 +15,7 @@ import scipy.sparse
 from ....base.arrays import Array, norm
 from ....base.deadline import in_force
 from ....base.rounding import ROW_ERROR
+from ....problem.scaling import row_terms
 from ....sets.abilities import conic_form, shrunk
 from ....sets.forms import Cone, ConicForm
 from ... import costs
@@ -113,7 +114,7 @@ class _Program:
         move, own_C, own_Q, r, t = (unknowns[a:b] for a, b in zip([0, *ends], ends, strict=False))
 
         if widen and not self.minimises:
-            Q = _widened(Q, ROW_ERROR / 4 * (abs(A) @ np.abs(x)))
+            Q = _widened(Q, ROW_ERROR / 4 * row_terms(A, x))
         image = A @ move - r if compromise else A @ move
         self.on_image = scipy.sparse.vstack([cone.G for cone in Q.cones], format="csr")[:, :m]
         self.cones = _on(Q, [image, own_Q]) + _on(C, [move, own_C])
